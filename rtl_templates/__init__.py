@@ -1,0 +1,1 @@
+"""Hand-written HDL and project files, with Jinja placeholders."""

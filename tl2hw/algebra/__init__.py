@@ -1,0 +1,1 @@
+"""Semigroups, the classes of languages that they define, and cascade decompositions."""

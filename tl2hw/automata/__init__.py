@@ -1,0 +1,1 @@
+"""Finite automata over classes of letters, and decisions about them."""

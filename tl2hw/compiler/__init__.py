@@ -1,0 +1,1 @@
+"""Specs to plans: chooses a construction for each rule."""

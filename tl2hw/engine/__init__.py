@@ -1,0 +1,1 @@
+"""The vector IR, evaluated in software."""

@@ -1,0 +1,1 @@
+"""The open FPGA tools: place and route, bitstreams and sweeps."""

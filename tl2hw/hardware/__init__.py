@@ -1,0 +1,1 @@
+"""The vector IR as pipelined Amaranth circuits, and their Verilog."""

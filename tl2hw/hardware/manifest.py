@@ -1,0 +1,52 @@
+"""The JSON description that is written beside the Verilog."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from ..logic.spec import Spec
+from ..vector.plan import operators
+from .pipeline import Pipeline
+from .ports import ports_of
+
+VERSION = 1
+
+
+def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
+    plan, options, domain = pipeline.plan, pipeline.options, spec.domain
+    estimates = pipeline.estimates()
+    rules = {output: rule for rule in spec.rules for output in rule.outputs}
+    outputs = [
+        {
+            "name": output,
+            "kind": rules[output].kind,
+            "formula": rules[output].text,
+            "first_bit": number * pipeline.outputs[number].width,
+            "operators": operators(plan.graph, [node]),
+            "choices": plan.choices.get(rules[output].name, []),
+            "estimate": estimates[output],
+        }
+        for number, (output, node) in enumerate(plan.outputs.items())
+    ]
+    return {
+        "version": VERSION,
+        "module": name,
+        "width": options.width,
+        "interface": options.interface,
+        "report": options.report,
+        "optimize": options.optimize,
+        "latency": pipeline.port_latency,
+        "lookahead_beats": len(pipeline.schedule.holding),
+        "lane": {
+            "kind": domain.kind,
+            "bytes": domain.lane_bytes,
+            "fields": [asdict(field) for field in domain.fields],
+            "letters": list(domain.letters),
+        },
+        "bit_order": "lane 0 is the earliest and sits in the low bits; an output's lanes start at its first_bit",
+        "ports": [asdict(port) for port in ports_of(pipeline, name)],
+        "operators": operators(plan.graph, plan.outputs.values()),
+        "outputs": outputs,
+        "warnings": plan.warnings,
+    }

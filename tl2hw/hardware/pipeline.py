@@ -1,0 +1,149 @@
+"""From a plan to a scheduled netlist, with its latency and estimated size."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from ..errors import Error
+from ..vector.ir import GATES, TRUE, Node, Op
+from ..vector.plan import Plan
+from ..walk import postorder, set_bits
+from .mapping import map_gates
+from .netlist import Cell, Kind, Netlist
+from .options import Options
+from .primitives import accumulator, counter, lookahead, machine, shift, since, window
+from .schedule import Scheduler, inputs_of
+
+_SPEED_LEVELS = 2
+_ADDER_LANES = 16
+_UNLIMITED = 1 << 30
+
+
+class Pipeline:
+    """`latency` is the clocks from a beat entering the core to its result leaving, when no beat has to wait."""
+
+    def __init__(self, plan: Plan, options: Options) -> None:
+        options.check(plan.graph.limits)
+        plan.require_bounded_future()
+        self.plan, self.options = plan, options
+        fast = options.optimize == "speed"
+        self.net = net = Netlist(options.width, _ADDER_LANES if fast else options.width)
+        net.label = "lane"
+        self.planes = [net.add(Cell(Kind.SOURCE, net.width, role="bit")) for _ in range(plan.domain.bits)]
+        self.keep_source = net.add(Cell(Kind.SOURCE, net.width, role="keep"))
+        self.last_beat = net.add(Cell(Kind.SOURCE, 1, role="last"))
+        self.full_beats = options.width == 1 or options.interface == "plain"
+        self.keep = net.constant(-1, net.width) if self.full_beats else self.keep_source
+        self.outputs = self._lower()
+        self.roots = [*self.outputs, *[self.keep] * (options.report == "position")]
+        self.luts = map_gates(self.roots)
+        self.registers_input = fast and options.max_latency != 1
+        scheduler = Scheduler(self.roots, self.luts)
+        self.levels = self._fit(scheduler, options.levels or (_SPEED_LEVELS if fast else _UNLIMITED))
+        self.schedule = scheduler.schedule(self.levels)
+
+    @property
+    def latency(self) -> int:
+        return self.registers_input + self.schedule.count
+
+    @property
+    def port_latency(self) -> int:
+        """Clocks from the input ports to the output ports. The FIFO behind AXI4-Stream adds two."""
+        return self.latency + self._queue_latency
+
+    @property
+    def _queue_latency(self) -> int:
+        return 2 * (self.options.interface == "axis")
+
+    def _fit(self, scheduler: Scheduler, levels: int) -> int:
+        """The fewest levels to a stage, from `levels` up, that meet the latency limit."""
+        if (limit := self.options.max_latency) is None:
+            return levels
+        least = scheduler.stages_needed(_UNLIMITED) + self._queue_latency
+        if least > limit:
+            raise Error(f"the latency of this circuit cannot be below {least} clocks, but the limit is {limit}")
+        self.registers_input &= least < limit
+        too_few, enough = levels - 1, _UNLIMITED
+        while enough - too_few > 1:
+            middle = min(2 * too_few + 1, (too_few + enough) // 2)
+            fits = scheduler.stages_needed(middle) + self.registers_input + self._queue_latency <= limit
+            too_few, enough = (too_few, middle) if fits else (middle, enough)
+        return enough
+
+    def _lower(self) -> list[Cell]:
+        net, graph = self.net, self.plan.graph
+        cells: dict[int, Any] = {}
+        for index in self.plan.cone():
+            node = graph.nodes[index]
+            net.label = graph.labels[index]
+            cells[index] = self._cell(node, [cells[arg] for arg in node.args])
+        outputs = []
+        for name, index in self.plan.outputs.items():
+            net.label = name
+            result = net.both(cells[index], self.keep)
+            if self.options.report == "frame" and name in self.plan.verdicts:
+                result = net.any_lane(net.both(result, lookahead.last(net, self.keep, self.last_beat)))
+            elif self.options.report == "frame":
+                result = net.either(hit := net.any_lane(result), window.seen_before(net, hit))
+            outputs.append(result)
+        return outputs
+
+    def _cell(self, node: Node, args: list[Any]) -> Any:
+        net = self.net
+        if node.op in GATES:
+            return net.gate(node.op, args)
+        match node.op:
+            case Op.INPUT:
+                return self.planes[node.param]
+            case Op.FIRST:
+                return lookahead.last(net, self.keep, self.last_beat) if node.ahead else shift.first(net)
+            case Op.SHIFT if node.ahead:
+                return lookahead.shift_ahead(net, args[0], node.param, self.keep)
+            case Op.SHIFT:
+                return shift.shift(net, args[0], node.param)
+            case Op.WITHIN if node.ahead:
+                return lookahead.until_within(net, args[0], args[1], node.param, self.keep)
+            case Op.WITHIN if node.args[0] == TRUE:
+                return window.window(net, args[1], node.param)
+            case Op.WITHIN if node.param <= 2:
+                result = args[1]
+                for _ in range(node.param):
+                    result = net.either(args[1], net.both(args[0], shift.shift(net, result, 1)))
+                return result
+            case Op.SINCE if node.args[0] == TRUE:
+                return window.once(net, args[1])
+            case Op.SINCE | Op.WITHIN:
+                held = since.since(net, args[0], args[1], self.plan.graph.implies(node.args[1], node.args[0]))
+                return held if node.op is Op.SINCE else net.both(held, window.window(net, args[1], node.param))
+            case Op.COUNT:
+                return counter.counter(net, args[0], node.param)
+            case Op.RESIDUE:
+                return counter.residue(net, args[0], node.param)
+            case Op.PRODUCT:
+                return accumulator.accumulator(net, args, node.param)
+            case Op.MACHINE:
+                return machine.unrolled(net, args, node.param)
+        return args[0][node.param]
+
+    def cells(self) -> list[Cell]:
+        return list(postorder(self.roots, lambda cell: inputs_of(cell, self.luts)))
+
+    def estimates(self) -> dict[str, dict[str, int]]:
+        """LUTs and flip-flops for each output, without the ports. A shared cell is split among its users."""
+        users: dict[Cell, int] = Counter()
+        for number, output in enumerate(self.outputs):
+            users[output] |= 1 << number
+        luts, ffs = Counter[int](), Counter[int]()
+        for cell in reversed(self.cells()):
+            inputs = inputs_of(cell, self.luts)
+            for source in inputs:
+                users[source] |= users[cell]
+            luts[users[cell]] += cell.live.bit_count() * (len(inputs) > 1) if cell.kind is Kind.GATE else cell.luts
+            ffs[users[cell]] += cell.ffs + self.schedule.registers.get(cell, 0)
+        totals = [[0.0, 0.0] for _ in self.outputs]
+        for mask in luts:
+            for number in set_bits(mask):
+                totals[number][0] += luts[mask] / mask.bit_count()
+                totals[number][1] += ffs[mask] / mask.bit_count()
+        return {name: {"luts": round(a), "ffs": round(b)} for name, (a, b) in zip(self.plan.outputs, totals, strict=True)}

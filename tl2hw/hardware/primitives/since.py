@@ -1,0 +1,67 @@
+"""`a S b` is an addition: `b` generates a carry, `a` propagates it, and the carry out of a lane is the answer."""
+
+from __future__ import annotations
+
+from amaranth.hdl import Cat, Value
+
+from ...vector.ir import Op
+from ..netlist import Cell, Netlist
+from ..stage import Stage
+from .shift import shift
+
+_RIPPLE_LANES = 3
+_BLOCK_LANES = 8
+
+
+def since(net: Netlist, hold: Cell, trigger: Cell, covered: bool = False) -> Cell:
+    """A beat that fits one carry chain gets one. A wider beat is cut into blocks, and whether a carry
+    leaves each block is again a since, over blocks. Either way the loop is one bit and one short chain.
+
+    `covered` promises that `hold` is true wherever `trigger` is.
+    """
+    width = hold.width
+    if trigger.is_constant(0):
+        return trigger
+    if width <= _RIPPLE_LANES:
+        return net.block("since", _ripple, [hold, trigger], width, levels=1 + (width > 1), luts=width, ffs=1)
+    hold = hold if covered else net.either(hold, trigger)
+    if width <= net.adder_lanes:
+        return net.block("since", _one_chain, [hold, trigger], width, levels=2, luts=2 * width + 4, ffs=1)
+    blocks = -(-width // _BLOCK_LANES)
+    generates = net.block("generate", _generates, [hold, trigger], blocks, levels=2, luts=width + 4 * blocks)
+    carries = shift(net, since(net, net.fold(Op.AND, hold, _BLOCK_LANES), generates), 1)
+    return net.block("since", _each_block, [hold, trigger, carries], width, levels=2, luts=2 * width + 2 * blocks)
+
+
+def _carries(stage: Stage, hold: Value, trigger: Value, carry_in: Value) -> Value:
+    """Needs `hold` to include `trigger`. The extra low bit turns `carry_in` into the adder's own carry."""
+    total = stage.wire((Cat(1, hold) + Cat(carry_in, trigger))[1:], "sum")
+    return Cat((trigger | (hold & ~total[:-1]))[:-1], total[-1])
+
+
+def _ripple(stage: Stage, hold: Value, trigger: Value) -> Value:
+    carry = stage.state(1, "carry")
+    lanes: list[Value] = [carry]
+    for lane in range(len(hold)):
+        lanes.append(stage.wire(trigger[lane] | (hold[lane] & lanes[-1]), f"lane{lane}"))
+    stage.update(carry, lanes[-1])
+    return Cat(lanes[1:])
+
+
+def _one_chain(stage: Stage, hold: Value, trigger: Value) -> Value:
+    carry = stage.state(1, "carry")
+    result = stage.wire(_carries(stage, hold, trigger, carry), "out")
+    stage.update(carry, result[-1])
+    return result
+
+
+def _blocks(vector: Value) -> list[Value]:
+    return [vector[start : start + _BLOCK_LANES] for start in range(0, len(vector), _BLOCK_LANES)]
+
+
+def _generates(_: Stage, hold: Value, trigger: Value) -> Value:
+    return Cat((a + b)[-1] for a, b in zip(_blocks(hold), _blocks(trigger), strict=True))
+
+
+def _each_block(stage: Stage, hold: Value, trigger: Value, carries: Value) -> Value:
+    return Cat(_carries(stage, *block) for block in zip(_blocks(hold), _blocks(trigger), carries, strict=True))

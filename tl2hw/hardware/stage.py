@@ -1,0 +1,59 @@
+"""One pipeline stage, as the primitives see it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+from amaranth.hdl import Const, Module, Mux, Signal, Value
+
+from ..vector.ir import Circuit, Op
+
+
+def gate(op: Op, args: Sequence[Value]) -> Value:
+    if not args:
+        return Const(op is Op.TRUE, 1)
+    if op is Op.NOT:
+        return ~args[0]
+    return reduce(lambda a, b: a & b if op is Op.AND else a | b if op is Op.OR else a ^ b, args)
+
+
+class Stage:
+    """`valid` says that a beat is here. `clear` says that no frame goes on after this clock.
+
+    Registers are written with `Mux`, because Icarus can leave an `If` unknown until an input changes.
+    """
+
+    def __init__(self, m: Module, number: int, valid: Value, clear: Value, resets: bool = False) -> None:
+        self.m, self.number, self.valid, self.clear = m, number, valid, clear
+        self.resets = resets
+        self.prefix = ""
+        """Names the signals of the cell that is being built."""
+
+    def name(self, role: str = "") -> str:
+        return "_".join(filter(None, (self.prefix, role, f"s{self.number}")))
+
+    def wire(self, value: Value, role: str = "") -> Signal:
+        """Amaranth copies an expression at each use, so what is used twice needs a name."""
+        signal = Signal(len(value), name=self.name(role))
+        self.m.d.comb += signal.eq(value)
+        return signal
+
+    def state(self, width: int, role: str) -> Signal:
+        # Where `clear` is a register, reset raises it, so the reset line itself need not reach the state.
+        return Signal(width, name=self.name(role), reset_less=not self.resets)
+
+    def update(self, state: Signal, value: Value, *, restarts: bool = True) -> None:
+        """`state` takes `value` at each beat, and is zero at the start of each frame."""
+        following = Mux(self.valid, value[: len(state)], state)
+        self.m.d.sync += state.eq(Mux(self.clear, 0, following) if restarts else following)
+
+    def evaluate(self, circuit: Circuit, inputs: Sequence[Value]) -> list[Value]:
+        """`circuit` on single bits, with no registers inside."""
+
+        def named(op: Op, args: Sequence[Value]) -> Value:
+            while len(args) > 8:
+                args = [gate(op, args[start : start + 8]) for start in range(0, len(args), 8)]
+            return self.wire(gate(op, args), "gate") if len(args) > 1 else gate(op, args)
+
+        return circuit.evaluate(inputs, named)

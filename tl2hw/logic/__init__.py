@@ -1,0 +1,1 @@
+"""Formulas, patterns, specs, and the evaluator that defines what they mean."""

@@ -1,0 +1,73 @@
+"""What one position holds, and how it is packed into a lane."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Lanes: TypeAlias = NDArray[np.uint8]
+"""A word: one row per position, holding that position's little-endian bytes."""
+
+Bits: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Field:
+    """Adjacent bits of a lane, read as an unsigned number."""
+
+    name: str
+    offset: int
+    width: int
+
+    def read(self, symbol: int) -> int:
+        return symbol >> self.offset & (1 << self.width) - 1
+
+    def bit(self, index: int) -> Field:
+        return self if self.width == 1 else Field(f"{self.name}[{index}]", self.offset + index, 1)
+
+
+BYTE = Field("byte", 0, 8)
+
+
+@dataclass(frozen=True)
+class Domain:
+    kind: Literal["bytes", "signals", "alphabet"] = "bytes"
+    fields: tuple[Field, ...] = (BYTE,)
+    letters: tuple[str, ...] = ()
+
+    @staticmethod
+    def of_letters(letters: tuple[str, ...]) -> Domain:
+        return Domain("alphabet", (Field("letter", 0, max(1, (len(letters) - 1).bit_length())),), letters)
+
+    @property
+    def bits(self) -> int:
+        return self.fields[-1].offset + self.fields[-1].width
+
+    @property
+    def lane_bytes(self) -> int:
+        return (self.bits + 7) // 8
+
+    def pack(self, symbols: list[int]) -> Lanes:
+        size = self.lane_bytes
+        packed = b"".join(symbol.to_bytes(size, "little") for symbol in symbols)
+        return np.frombuffer(packed, np.uint8).reshape(-1, size)
+
+    def spell(self, symbol: int) -> str:
+        """One position, as a person would write it."""
+        if self.kind == "alphabet":
+            return self.letters[symbol]
+        if self.kind == "bytes":
+            return chr(symbol) if 0x20 <= symbol < 0x7F and symbol != ord("\\") else f"\\x{symbol:02x}"
+        values = ((field, field.read(symbol)) for field in self.fields)
+        return "{" + ",".join(f.name if f.width == 1 else f"{f.name}={v:#x}" for f, v in values if v) + "}"
+
+    def spell_word(self, word: list[int]) -> str:
+        letters = [self.spell(symbol) for symbol in word]
+        return f'"{"".join(letters)}"' if self.kind == "bytes" else " ".join(letters)
+
+
+def unpack(lanes: Lanes) -> list[int]:
+    return [int.from_bytes(row.tobytes(), "little") for row in lanes]

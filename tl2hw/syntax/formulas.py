@@ -1,0 +1,142 @@
+"""Feeds the tokens of one formula to the grammar, deciding on the way what each word is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from dataclasses import replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedToken
+from lark.lexer import Lexer
+
+from ..errors import Error, Span
+from .lexer import Lexeme
+from .meaning import Meaning
+from .scope import Scope, Value
+
+# Each spelling, with its terminal and its canonical name.
+_SPELLINGS = {
+    "NOT": {"!": "not"},
+    "AND": {"&": "and"},
+    "OR": {"|": "or"},
+    "XOR": {"^": "xor"},
+    "STEP": {"Y": "Y pre", "Z": "Z WY", "X": "X ○ ◯", "WX": "WX"},
+    "SCOPE": {"O": "O P once", "H": "H historically", "F": "F <> ◇ ◊ ⋄ ♢", "G": "G [] □ ◻ ☐"},
+    "BINARY": {"S": "S since", "T": "T", "U": "U", "R": "R", "W": "W", "M": "M"},
+    "CONSTANT": {"true": "true \u22a4", "false": "false ⊥", "first": "first", "last": "last"},
+    "RELATION": {"<=": "≤", ">=": "≥", "!=": "≠"},
+    "FUNCTION": {name: name for name in Meaning.FUNCTIONS},
+    **{name.upper(): {name: name, f"{name}_ahead": f"{name}_ahead"} for name in ("count", "length", "prod", "lang")},
+}
+KEYWORDS = {
+    spelling: (kind, name)
+    for kind, names in _SPELLINGS.items()
+    for name, spellings in names.items()
+    for spelling in spellings.split()
+}
+_PREFIXES = re.compile("[FGXYZOH]+")
+_SPOT_PREFIXES = re.compile("[FGX]+(?![0-9])")
+_EXPECTED = (
+    ("NAME", "a formula"),
+    ("ELEMENT", "a group element such as `(1 2)`"),
+    ("LETTER", "a letter"),
+    ("_PERCENT", "`%` and a modulus"),
+    ("AND", "an operator"),
+    ("NUMBER", "a number"),
+    ("RELATION", "`==`"),
+    ("_LPAR", "`(`"),
+    ("REGEX", "a regex"),
+    ("_COLON", "`:`"),
+    ("_RSQB", "`]`"),
+    ("_COMMA", "`,`"),
+)
+
+
+class _NoLexer(Lexer):
+    """Tokens are pushed into the parser, so it needs no lexer of its own."""
+
+    def __init__(self, _: object) -> None:
+        pass
+
+    def lex(self, *_: Any) -> Any:
+        return iter(())
+
+
+@cache
+def _grammar() -> Lark:
+    text = files(__package__).joinpath("tl.lark").read_text(encoding="utf-8")
+    return Lark(text, parser="lalr", lexer=_NoLexer, maybe_placeholders=False)
+
+
+def parse_formula(lexemes: list[Lexeme], scope: Scope, end: Span) -> Value:
+    """`end` is blamed when the formula stops short."""
+    parser = _grammar().parse_interactive("")
+    lexeme = None
+    previous = ""
+    try:
+        for index, written in enumerate(lexemes):
+            following = lexemes[index + 1].kind if index + 1 < len(lexemes) else ""
+            for lexeme in _classify(written, following, previous, parser.choices(), scope):
+                previous = lexeme.kind
+                token = Token(lexeme.kind, "")
+                token.value = lexeme
+                parser.feed_token(token)
+        lexeme = None
+        tree: Tree[Token] = parser.feed_eof()
+    except UnexpectedToken as failure:
+        wanted = next((text for kind, text in _EXPECTED if kind in failure.expected), "something else")
+        if lexeme is None:
+            raise Error(f"expected {wanted}, but the formula ends here", end) from None
+        hint = "; write `==` to compare" if lexeme.kind == "EQUALS" else ""
+        raise Error(f"expected {wanted}, found `{lexeme.span.text[:40]}`{hint}", lexeme.span) from None
+    return Meaning(scope).of(tree)
+
+
+def _classify(lexeme: Lexeme, following: str, previous: str, allowed: Container[str], scope: Scope) -> list[Lexeme]:
+    kind, text = lexeme.kind, lexeme.text
+    if kind in ("SEMI", "REPEAT") and not lexeme.in_braces:
+        raise Error(f"`{text}` belongs in a sequence, between `{{` and `}}`", lexeme.span)
+    if kind == "_LPAR" and "LPAR_CYCLE" in allowed:
+        return [replace(lexeme, kind="LPAR_CYCLE")]
+    if kind == "_LSQB" and previous in ("SCOPE", "BINARY"):
+        return [replace(lexeme, kind="LSQB_BOUNDS")]
+    if kind in ("WORD", "NUMBER"):
+        for special in ("ELEMENT", "LETTER"):
+            if special in allowed:
+                return [replace(lexeme, kind=special)]
+        if text in scope.groups and "GROUP" in allowed:
+            return [replace(lexeme, kind="GROUP")]
+        declared = text in scope.values or (text in scope.pending and text not in KEYWORDS)
+        # A name never stands before `(` or after an operand, so there a keyword keeps its meaning.
+        is_number = kind == "NUMBER" and previous in ("_PERCENT", "RELATION", "LSQB_BOUNDS")
+        if declared and "NAME" in allowed and following != "_LPAR" and not is_number:
+            return [replace(lexeme, kind="NAME")]
+    if text in KEYWORDS:
+        return [_keyword(lexeme)]
+    return _split_word(lexeme, scope) if kind == "WORD" else [lexeme]
+
+
+def _keyword(lexeme: Lexeme) -> Lexeme:
+    kind, name = KEYWORDS[lexeme.text]
+    return replace(lexeme, kind=kind, text=name)
+
+
+def _split_word(word: Lexeme, scope: Scope) -> list[Lexeme]:
+    """`GFp0` as `G F p0`. Where names need no declaration, only Spot's own prefixes split."""
+
+    def piece(start: int, end: int) -> Lexeme:
+        span = word.span.source.span(word.span.start + start, word.span.start + end)
+        return replace(word, text=span.text, span=span)
+
+    prefix = _PREFIXES.match(word.text)
+    cuts = range(1, min(prefix.end(), 1000) + 1) if prefix else ()
+    cut = next((n for n in cuts if word.text[n:] in scope.values), None)
+    cut = cut or next((n for n in cuts if KEYWORDS.get(word.text[n:], ("BINARY",))[0] != "BINARY"), None)
+    if cut is None and scope.infers_inputs and (spot := _SPOT_PREFIXES.match(word.text)):
+        cut = min(spot.end(), len(word.text) - 1)
+    rest = piece(cut or 0, len(word.text))
+    last = _keyword(rest) if rest.text in KEYWORDS and rest.text not in scope.values else replace(rest, kind="NAME")
+    return [*(_keyword(piece(n, n + 1)) for n in range(cut or 0)), last]

@@ -1,0 +1,166 @@
+"""The parts of a PCRE pattern that stand for one byte: literals, escapes and bracket classes."""
+
+from __future__ import annotations
+
+import re
+
+from ..errors import Error, Span
+from . import charsets
+
+_CONTROLS = {"a": 7, "e": 27, "f": 12, "n": 10, "r": 13, "t": 9}
+_REFUSED = {
+    "g": "back-references and subroutine calls",
+    "k": "back-references",
+    "K": "match resets (`\\K`)",
+    "G": "continuation anchors (`\\G`)",
+    "R": "newline sequences (`\\R`)",
+    "X": "grapheme clusters (`\\X`)",
+}
+_NUMBERS = (
+    (re.compile(r"x\{([0-9a-fA-F]+)\}"), 16),
+    (re.compile(r"x(?!\{)([0-9a-fA-F]{0,2})"), 16),
+    (re.compile(r"o\{([0-7]+)\}"), 8),
+    (re.compile(r"([0-7]{1,3})"), 8),
+)
+_PROPERTY = re.compile(r"([pP])(?:\{(\^?)([^}]{0,40})\}|([A-Za-z]))")
+_POSIX = re.compile(r"\[([:.=])(\^?)([^\]\[]*)\1\]")
+_CONTROL = re.compile(r"c([ -~])")
+
+
+class AtomReader:
+    """A cursor over a pattern whose characters are bytes. `origins` maps each to its place in the source."""
+
+    def __init__(self, span: Span, codes: dict[str, int] | None = None) -> None:
+        self.source = span.source
+        units: list[str] = []
+        self.origins: list[int] = []
+        for index, char in enumerate(span.text, span.start):
+            if codes is not None and not char.isascii() and char not in codes:
+                raise Error(f"`{char}` is not a letter of the alphabet", span.source.span(index))
+            if "\ud800" <= char <= "\udfff":
+                raise Error("this is not valid Unicode; write the byte as `\\xNN`", span.source.span(index))
+            encoded = bytes([codes[char]]) if codes and char in codes else char.encode()
+            units.extend(map(chr, encoded))
+            self.origins.extend([index] * len(encoded))
+        self.origins.append(span.end)
+        self.text = "".join(units)
+        self.at = 0
+        self.quoting = False
+
+    def span(self, start: int) -> Span:
+        return self.source.span(self.origins[start], self.origins[min(max(self.at, start), len(self.text))])
+
+    def error(self, message: str, start: int) -> Error:
+        return Error(message, self.span(start))
+
+    def unsupported(self, feature: str, start: int) -> Error:
+        return self.error(f"{feature} are not supported", start)
+
+    def done(self) -> bool:
+        return self.at >= len(self.text)
+
+    def take(self, prefix: str) -> bool:
+        found = self.text.startswith(prefix, self.at)
+        self.at += len(prefix) if found else 0
+        return found
+
+    def take_match(self, expression: re.Pattern[str]) -> re.Match[str] | None:
+        found = expression.match(self.text, self.at)
+        self.at = found.end() if found else self.at
+        return found
+
+    def take_byte(self) -> int:
+        self.at += 1
+        return ord(self.text[self.at - 1])
+
+    def skip_quote_marks(self) -> None:
+        while True:
+            if self.take("\\E"):
+                self.quoting = False
+            elif not self.quoting and self.take("\\Q"):
+                self.quoting = True
+            else:
+                return
+
+    def class_escape(self) -> int | None:
+        """After a backslash: the mask of `\\d`, `\\p{Lu}` and the like, if one stands here."""
+        start = self.at - 1
+        if found := self.take_match(_PROPERTY):
+            mask = charsets.unicode_property(found[3] or found[4] or "")
+            if mask is None:
+                raise self.unsupported("Unicode properties other than general categories", start)
+            return mask ^ (charsets.ANY if (found[1] == "P") != bool(found[2]) else 0)
+        mask = charsets.ESCAPES.get(self.text[self.at : self.at + 1])
+        self.at += mask is not None
+        return mask
+
+    def byte_escape(self) -> int:
+        """After a backslash: the one byte that the escape names."""
+        start = self.at - 1
+        if self.done():
+            raise self.error("the pattern ends in a backslash", start)
+        for expression, base in _NUMBERS:
+            if found := self.take_match(expression):
+                if (code := int(found[1] or "0", base)) > 0xFF:
+                    raise self.error("a character must fit in one byte; write its UTF-8 bytes", start)
+                return code
+        if found := self.take_match(_CONTROL):
+            return ord(found[1].upper()) ^ 0x40
+        char = chr(self.take_byte())
+        if char in _REFUSED:
+            raise self.unsupported(_REFUSED[char], start)
+        if char.isascii() and char.isalpha() and char not in _CONTROLS:
+            raise self.error(f"`\\{char}` is not a known escape here", start)
+        return _CONTROLS.get(char, ord(char))
+
+    def bracket_class(self, caseless: bool) -> int:
+        """After a `[`: the mask of the class."""
+        start = self.at - 1
+        if _POSIX.match(self.text, start):
+            raise self.error("a POSIX class goes inside brackets, as in `[[:alpha:]]`", start)
+        self.skip_quote_marks()
+        negated = not self.quoting and self.take("^")
+        mask, empty = 0, True
+        while True:
+            self.skip_quote_marks()
+            if self.done():
+                raise self.error("this `[` is never closed", start)
+            if not empty and not self.quoting and self.take("]"):
+                return mask ^ (charsets.ANY if negated else 0)
+            mask |= self._class_range(caseless)
+            empty = False
+
+    def _class_range(self, caseless: bool) -> int:
+        start = self.at
+        low, mask = self._class_item(caseless)
+        self.skip_quote_marks()
+        if low is None:
+            return mask
+        if not self.quoting and self.take("-"):
+            self.skip_quote_marks()
+            if self.done() or (not self.quoting and self.text[self.at] == "]"):
+                mask |= charsets.of("-")
+            else:
+                high, _ = self._class_item(caseless)
+                if high is None or high < low:
+                    raise self.error("a range must run from one character up to another", start)
+                mask = charsets.between(low, high)
+        return charsets.both_cases(mask) if caseless else mask
+
+    def _class_item(self, caseless: bool) -> tuple[int | None, int]:
+        """The byte, if the item is a single one, and the item's mask."""
+        start = self.at
+        if not self.quoting and (found := self.take_match(_POSIX)):
+            if found[1] != ":":
+                raise self.unsupported("POSIX collating elements", start)
+            if found[3] not in charsets.POSIX:
+                raise self.error(f"`{found[3]}` is not a POSIX class", start)
+            mask = charsets.POSIX[found[3]]
+            return None, (charsets.both_cases(mask) if caseless else mask) ^ (charsets.ANY if found[2] else 0)
+        if self.quoting or not self.take("\\"):
+            code = self.take_byte()
+        elif (named := self.class_escape()) is not None:
+            return None, named
+        else:
+            code = 8 if self.take("b") else self.byte_escape()
+        return code, 1 << code

@@ -1,0 +1,116 @@
+"""The names that a spec has declared, and the kinds of value that an expression can have."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+from ..errors import Error, Span, suggestion
+from ..limits import Limits
+from ..logic import derived
+from ..logic.domain import BYTE, Domain, Field
+from ..logic.formula import FALSE, TRUE, Formula, Map, Member
+from ..logic.pattern import Ends, Pattern, Symbol
+from .lexer import Lexeme
+from .regex import Symbols
+
+Group: TypeAlias = dict[str, Map]
+"""The elements of a Cayley table, each as a permutation."""
+
+
+@dataclass(frozen=True)
+class Value:
+    """An expression's meaning. Its context decides whether it is read as a formula, a pattern or a number."""
+
+    meaning: Formula | Pattern | Field | int
+    span: Span
+    code: int | None = None
+    """The byte that a one-character string stands for in a comparison."""
+    bare_regex: bool = False
+
+    def at(self, span: Span) -> Value:
+        return replace(self, span=span)
+
+    def formula(self) -> Formula:
+        match self.meaning:
+            case Formula():
+                return self.meaning
+            case Symbol(condition):
+                return condition
+            case Pattern():
+                return Ends(self.meaning)
+            case Field(name, _, width):
+                if width > 1:
+                    raise Error(f"`{name}` has {width} bits; compare it or pick a bit, as in `{name}[0]`", self.span)
+                return derived.high(self.meaning)
+        if self.meaning > 1:
+            raise Error("expected a formula, found a number", self.span)
+        return TRUE if self.meaning else FALSE
+
+    def pattern(self) -> Pattern:
+        return self.meaning if isinstance(self.meaning, Pattern) else Symbol(self.formula())
+
+    def number(self) -> Field | int:
+        if isinstance(self.meaning, Field | int):
+            return self.meaning
+        if self.code is None:
+            raise Error("only signals, numbers and single bytes can be compared; use `<->` for formulas", self.span)
+        return self.code
+
+
+@dataclass
+class Scope:
+    limits: Limits
+    infers_inputs: bool = False
+    """Whether unknown names become 1-bit inputs, as in `-e`."""
+    domain: Domain = field(default_factory=Domain)
+    values: dict[str, Value] = field(default_factory=dict)
+    groups: dict[str, Group] = field(default_factory=dict)
+    pending: dict[str, Span] = field(default_factory=dict)
+    """Names that the file defines further down."""
+    defining: str | None = None
+    reads_bytes: bool = False
+
+    def declare(self, name: Lexeme, meaning: Value | Group) -> None:
+        if name.text in self.values or name.text in self.groups:
+            raise Error(f"`{name.text}` is already declared", name.span)
+        if isinstance(meaning, Value):
+            self.values[name.text] = meaning
+        else:
+            self.groups[name.text] = meaning
+
+    def add_signal(self, name: Lexeme, width: int) -> None:
+        known = self.domain.fields if self.domain.kind == "signals" else ()
+        signal = Field(name.text, self.domain.bits if known else 0, width)
+        self.declare(name, Value(signal, name.span))
+        self.domain = Domain("signals", (*known, signal))
+
+    def set_letters(self, names: list[Lexeme]) -> None:
+        self.domain = Domain.of_letters(tuple(name.text for name in names))
+        for index, name in enumerate(names):
+            self.declare(name, Value(Member(self.domain.fields[0], 1 << index), name.span))
+
+    def look_up(self, name: Lexeme) -> Value:
+        if name.text in self.values:
+            return self.values[name.text].at(name.span)
+        if name.text == BYTE.name and self.domain.kind == "bytes":
+            self.reads_bytes = True
+            return Value(BYTE, name.span)
+        if name.text == self.defining:
+            raise Error(f"`{name.text}` refers to itself", name.span)
+        if name.text in self.pending:
+            raise Error(f"`{name.text}` is used before line {self.pending[name.text].line} defines it", name.span)
+        if not self.infers_inputs:
+            raise Error(f"`{name.text}` is not declared{suggestion(name.text, self.values)}", name.span)
+        if self.reads_bytes:
+            raise Error(f"`{name.text}` would be a signal, but this formula reads bytes", name.span)
+        self.add_signal(name, 1)
+        return self.values[name.text]
+
+    def symbols(self, where: Span) -> Symbols:
+        if self.domain.kind == "signals":
+            raise Error("text needs bytes or an alphabet; over signals, write a sequence such as `{a; b}`", where)
+        if self.domain.kind == "bytes":
+            self.reads_bytes = True
+            return Symbols.of_bytes()
+        return Symbols.of_letters({name: self.values[name].formula() for name in self.domain.letters}, where)

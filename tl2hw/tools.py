@@ -1,0 +1,75 @@
+"""Running outside programs, always with a time limit."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import os
+import signal
+import subprocess
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
+
+from .errors import Error
+
+_running: set[int] = set()
+
+
+class TimedOut(Error):
+    pass
+
+
+class ToolFailed(Error):
+    def __init__(self, tool: str, log: str) -> None:
+        lines = log.splitlines()
+        errors = [line for line in lines if "error" in line.lower()]
+        super().__init__(f"{tool} failed:\n" + "\n".join(f"  {line[:300]}" for line in (errors[:10] or lines[-10:])))
+        self.log = log
+
+
+def optional(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise Error(f"{purpose} needs the `{extra}` extra: in the checkout, run `pip install '.[{extra}]'`") from None
+
+
+def run_tool(name: str, command: Sequence[str], folder: Path, seconds: float, env: Mapping[str, str] = {}) -> str:
+    """What the program printed. It and its children are killed at the time limit, or if we are interrupted."""
+    try:
+        process = subprocess.Popen(
+            command,
+            cwd=folder,
+            env={**os.environ, **env},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+        )
+    except OSError as failure:
+        raise Error(f"cannot start {name}: {failure.strerror}") from None
+    _running.add(process.pid)
+    try:
+        log = process.communicate(timeout=seconds)[0].decode(errors="replace")
+    except subprocess.TimeoutExpired:
+        raise TimedOut(f"{name} did not finish in {seconds:g} s; raise `--timeout`") from None
+    finally:
+        _running.discard(process.pid)
+        if process.poll() is None:
+            _kill(process.pid)
+            process.communicate()
+    if process.returncode:
+        raise ToolFailed(name, log)
+    return log
+
+
+def stop_all() -> None:
+    """Kills the programs that other threads are waiting for."""
+    for pid in list(_running):
+        _kill(pid)
+
+
+def _kill(pid: int) -> None:
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(pid, signal.SIGKILL) if hasattr(os, "killpg") else os.kill(pid, signal.SIGTERM)

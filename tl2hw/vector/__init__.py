@@ -1,0 +1,1 @@
+"""The vector IR, and the lowering of formulas to it."""

@@ -1,0 +1,109 @@
+"""A compiled spec: a graph with named outputs, and what it says about the hardware that they need."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ..errors import Error
+from ..logic.domain import Domain
+from .graph import Graph
+from .ir import GATES, TRUE, UNBOUNDED, Node, Op
+from .monoid import modular_adder
+
+
+@dataclass(frozen=True)
+class Plan:
+    domain: Domain
+    graph: Graph
+    outputs: dict[str, int]
+    verdicts: frozenset[str] = frozenset()
+    """The outputs of `accept`, `monitor` and automata, of which a frame's report is the last bit."""
+    choices: dict[str, list[str]] = field(default_factory=dict)
+    """For each rule, the constructions that the compiler chose, and why."""
+    warnings: list[str] = field(default_factory=list)
+
+    def cone(self) -> list[int]:
+        return self.graph.cone(self.outputs.values())
+
+    def lookahead(self) -> float:
+        """How many later positions an output can depend on; infinite if it needs the whole frame."""
+        reach: dict[int, float] = {}
+        for index in self.cone():
+            node = self.graph.nodes[index]
+            own = 0 if not node.ahead else math.inf if node.op in UNBOUNDED else node.param or 1
+            reach[index] = own + max((reach[arg] for arg in node.args), default=0)
+        return max(reach.values())
+
+    def require_bounded_future(self) -> None:
+        for index in self.cone():
+            node = self.graph.nodes[index]
+            if node.ahead and node.op in UNBOUNDED:
+                raise Error(
+                    "a circuit cannot see the end of the frame, which this needs; bound it, as in `F[0:8]`, "
+                    "or write the rule with `accept` or `monitor`",
+                    self.graph.spans[index],
+                )
+            if node.ahead and node.op is Op.WITHIN:
+                self.graph.limits.check("repeat", node.param, "the look-ahead", self.graph.spans[index])
+
+    def __str__(self) -> str:
+        lines = [f"v{index} = {describe(self.graph.nodes[index])}" for index in self.cone()]
+        return "\n".join([*lines, *(f"{name} = v{index}" for name, index in self.outputs.items())])
+
+
+def describe(node: Node) -> str:
+    param = node.param.description if node.op is Op.PRODUCT else node.param
+    param = f"{node.param.state_bits} state bits" if node.op is Op.MACHINE else param
+    words = [node.op.name.lower() + "_ahead" * node.ahead, *(f"v{arg}" for arg in node.args)]
+    return " ".join(words if param is None else [*words, f"[{param}]"])
+
+
+def operators(graph: Graph, roots: Iterable[int]) -> list[str]:
+    """The operators in use, in the spelling of `--operators`, with `X` for look-ahead and `nfa` for a machine."""
+    return sorted({name for index in graph.cone(roots) if (name := _operator(graph.nodes[index]))})
+
+
+def _operator(node: Node) -> str | None:
+    match node.op:
+        case Op.FIRST | Op.SHIFT | Op.WITHIN:
+            return "X" if node.ahead else "Y"
+        case Op.SINCE:
+            return ("F" if node.ahead else "O") if node.args[0] == TRUE else "U" if node.ahead else "S"
+        case Op.COUNT:
+            return f"{'length' if node.args[0] == TRUE else 'count'}{'_ahead' * node.ahead}:{node.param}"
+        case Op.PRODUCT:
+            return "prod" if node.param.is_group else "monoid"
+        case Op.MACHINE:
+            return "nfa"
+    return None
+
+
+def cost(graph: Graph, roots: Iterable[int], given: Iterable[int] = ()) -> float:
+    """Roughly the LUTs for each lane of a wide circuit, leaving out what `given` needs. It ranks constructions."""
+    return sum(_cost(graph.nodes[index]) for index in set(graph.cone(roots)) - set(graph.cone(given)))
+
+
+def _cost(node: Node) -> float:
+    gate = 0.4
+    multiplications = 4  # For each lane, in a prefix network of 16 to 64 lanes.
+    if node.op in GATES:
+        return gate * max(0, len(node.args) - 1)
+    match node.op:
+        case Op.SHIFT:
+            return 0.1 + node.param / 32
+        case Op.SINCE:
+            return 1.5 if node.args[0] == TRUE else 3
+        case Op.WITHIN:
+            return min(6, math.log2(node.param + 1))
+        case Op.COUNT:
+            return 0.5 if node.args[0] == TRUE else multiplications * gate * modular_adder(node.param).size / 2
+        case Op.RESIDUE:
+            return gate
+        case Op.PRODUCT:
+            return multiplications * gate * float(node.param.multiply.size)
+        case Op.MACHINE:
+            # Its loop grows with the width, so any construction of sane size is better.
+            return 2000 + gate * float(node.param.step.size)
+    return 0

@@ -1,0 +1,1 @@
+"""Holds circuits to the engine, by simulation and by proof."""
