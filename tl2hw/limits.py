@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 
-from .errors import LimitError, Span
+from .errors import Error, LimitError, Span
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,16 @@ class Limits:
     """Elements of a semigroup."""
     width: int = 256
     """Symbols per clock."""
+
+    @staticmethod
+    def changed(changes: Mapping[str, int]) -> Limits:
+        names = [field.name for field in fields(Limits)]
+        for name, value in changes.items():
+            if name not in names:
+                raise Error(f"`{name}` is not a limit; the limits are {', '.join(names)}")
+            if type(value) is not int or value < 1:
+                raise Error(f"the limit `{name}` must be a whole number of at least 1, not {value!r}")
+        return Limits(**changes)
 
     def check(self, name: str, amount: int, what: str, where: Span | None = None) -> None:
         limit: int = getattr(self, name)

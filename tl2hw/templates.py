@@ -1,14 +1,20 @@
-"""The files in `rtl_templates/`, filled in."""
+"""The files in `rtl_templates/` and `sim/`."""
 
 from __future__ import annotations
 
-from importlib.resources import files
+from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
 
+def shipped(folder: str, name: str) -> str:
+    """A wheel has these folders inside the package, and a checkout has them beside it."""
+    package = Path(__file__).parent
+    root = package if (package / folder).is_dir() else package.parent
+    return (root / folder / name).read_text(encoding="utf-8")
+
+
 def render(template: str, **values: object) -> str:
-    text = files("tl2hw.rtl_templates").joinpath(f"{template}.jinja").read_text(encoding="utf-8")
     # Verilog is full of braces, so placeholders use other marks.
     environment = Environment(
         variable_start_string="<<",
@@ -21,4 +27,4 @@ def render(template: str, **values: object) -> str:
         undefined=StrictUndefined,
         keep_trailing_newline=True,
     )
-    return environment.from_string(text).render(**values)
+    return environment.from_string(shipped("rtl_templates", f"{template}.jinja")).render(**values)

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 from ..logic.spec import Spec
-from ..vector.plan import operators
 from .pipeline import Pipeline
 from .ports import ports_of
 
@@ -23,11 +22,11 @@ def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
             "kind": rules[output].kind,
             "formula": rules[output].text,
             "first_bit": number * pipeline.outputs[number].width,
-            "operators": operators(plan.graph, [node]),
+            "operators": plan.operators([output]),
             "choices": plan.choices.get(rules[output].name, []),
             "estimate": estimates[output],
         }
-        for number, (output, node) in enumerate(plan.outputs.items())
+        for number, output in enumerate(plan.outputs)
     ]
     return {
         "version": VERSION,
@@ -46,7 +45,7 @@ def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
         },
         "bit_order": "lane 0 is the earliest and sits in the low bits; an output's lanes start at its first_bit",
         "ports": [asdict(port) for port in ports_of(pipeline, name)],
-        "operators": operators(plan.graph, plan.outputs.values()),
+        "operators": plan.operators(plan.outputs),
         "outputs": outputs,
         "warnings": plan.warnings,
     }

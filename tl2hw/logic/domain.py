@@ -64,6 +64,11 @@ class Domain:
         values = ((field, field.read(symbol)) for field in self.fields)
         return "{" + ",".join(f.name if f.width == 1 else f"{f.name}={v:#x}" for f, v in values if v) + "}"
 
+    def as_json(self, symbol: int) -> str | dict[str, int]:
+        if self.kind == "signals":
+            return {field.name: field.read(symbol) for field in self.fields}
+        return self.letters[symbol] if self.letters else chr(symbol)
+
     def spell_word(self, word: list[int]) -> str:
         letters = [self.spell(symbol) for symbol in word]
         return f'"{"".join(letters)}"' if self.kind == "bytes" else " ".join(letters)

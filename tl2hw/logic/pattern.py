@@ -86,6 +86,27 @@ def conditions(pattern: Pattern) -> list[Formula]:
     return [child for node in subpatterns(pattern) for child in node.children() if isinstance(child, Formula)]
 
 
+def has_anchors(pattern: Pattern) -> bool:
+    return any(isinstance(node, Anchor | Look) for node in subpatterns(pattern))
+
+
+def fixed_length(pattern: Pattern) -> int | None:
+    """The length of every match, if they are all equally long."""
+    length: dict[Node, int | None] = {}
+    for node in subpatterns(pattern):
+        inner = [length[child] for child in node.children() if isinstance(child, Pattern)]
+        known = [size for size in inner if size is not None]
+        if isinstance(node, Symbol | Anchor | Look):
+            length[node] = int(isinstance(node, Symbol))
+        elif known != inner:
+            length[node] = None
+        elif isinstance(node, Repeat):
+            length[node] = node.low * known[0] if node.low == node.high else None
+        else:
+            length[node] = sum(known) if isinstance(node, Concat) else known[0] if len(set(known)) == 1 else None
+    return length[pattern]
+
+
 def _same_condition(one: Formula, other: Formula) -> bool:
     if isinstance(one, Member) and isinstance(other, Member):
         return (one.field, one.values) == (other.field, other.values)

@@ -141,7 +141,7 @@ class Evaluation:
             p.Edge.START: boundary == 0,
             p.Edge.END: boundary == end,
             p.Edge.END_OR_FINAL_NEWLINE: boundary == end or (after and boundary == end - 1),
-            p.Edge.LINE_START: boundary == 0 or before,
+            p.Edge.LINE_START: boundary == 0 or (before and boundary < end),
             p.Edge.LINE_END: boundary == end or after,
             p.Edge.WORD: before != after,
             p.Edge.NOT_WORD: before == after,

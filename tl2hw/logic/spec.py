@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ..errors import Span
 from ..limits import Limits
 from .domain import Domain
-from .formula import Formula
+from .formula import Formula, Run
 
 Kind: TypeAlias = Literal["let", "match", "accept", "monitor", "state"]
 
@@ -45,3 +47,29 @@ class Spec:
     @property
     def outputs(self) -> tuple[str, ...]:
         return tuple(name for rule in self.definitions for name in rule.outputs)
+
+
+def automaton_spec(
+    domain: Domain,
+    guards: Sequence[Formula],
+    moves: Sequence[Sequence[int]],
+    final: Iterable[int],
+    named: Mapping[str, set[int]],
+    limits: Limits,
+    span: Span | None = None,
+) -> Spec:
+    """A DFA that starts in state 0, with the output `out` and one for each `named` set of its states."""
+    tests, maps = tuple(guards), tuple(zip(*moves, strict=True))
+    rules = [Rule("match", "out", Run(tests, maps, frozenset(final)), "the state is final", span)]
+    # Only sets that never overlap, and cover every state, are the states of a DFA.
+    covered = sorted(state for states in named.values() for state in states)
+    kind: Kind = "state" if covered == list(range(len(moves))) else "match"
+    taken, initial = {"out", *domain.letters, *(field.name for field in domain.fields)}, None
+    for name, states in named.items():
+        word = name
+        while word in taken or not re.fullmatch(r"(?!\d)\w+", word) or word[0].isdigit():
+            word = "state_" + re.sub(r"\W+", "_", word).strip("_")
+        taken.add(word)
+        initial = word if 0 in states and kind == "state" else initial
+        rules.append(Rule(kind, word, Run(tests, maps, frozenset(states)), f"the state is {name}", span))
+    return Spec(domain, tuple(rules), limits, initial)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ..errors import Span
 from ..limits import Limits
-from .ir import FALSE, TRUE, Circuit, Node, Op, reachable
+from .ir import FALSE, GATES, TRUE, Circuit, Node, Op, reachable
 
 
 class Graph:
@@ -18,6 +18,7 @@ class Graph:
         self.spans: list[Span | None] = []
         self.label = ""
         self.span: Span | None = None
+        self._looks_ahead: list[bool] = []
         self._index: dict[Node, int] = {}
         self.add(Node(Op.FALSE))
         self.add(Node(Op.TRUE))
@@ -27,6 +28,7 @@ class Graph:
         if index == len(self.nodes):
             self.limits.check("nodes", index + 1, "the number of vector operations", self.span)
             self.nodes.append(node)
+            self._looks_ahead.append(node.ahead or any(self._looks_ahead[arg] for arg in node.args))
             self.labels.append(self.label)
             self.spans.append(self.span)
         return index
@@ -36,6 +38,21 @@ class Graph:
 
     def circuit(self, outputs: Sequence[int]) -> Circuit:
         return Circuit.of(self.nodes, outputs)
+
+    def copy(self, other: Graph, roots: Sequence[int], inputs: Sequence[int]) -> list[int]:
+        """The `roots` of another graph, reading `inputs` in place of its lane."""
+        new: dict[int, int] = {}
+        for index in other.cone(roots):
+            node = other.nodes[index]
+            args = tuple(new[arg] for arg in node.args)
+            if node.op is Op.INPUT:
+                new[index] = inputs[node.param]
+            else:
+                new[index] = self.gate(node.op, args) if node.op in GATES else self.add(node._replace(args=args))
+        return [new[root] for root in roots]
+
+    def looks_ahead(self, root: int) -> bool:
+        return self._looks_ahead[root]
 
     def input(self, bit: int) -> int:
         return self.add(Node(Op.INPUT, param=bit))

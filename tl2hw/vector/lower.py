@@ -12,10 +12,11 @@ from ..logic.domain import Field
 from ..walk import postorder
 from . import boolean
 from .graph import Graph
-from .ir import FALSE, TRUE, Machine, Node, Op
+from .ir import FALSE, TRUE, Op
 from .markers import Markers, Marks
-from .monoid import Monoid, group_encoding
-from .nfa import plus_by_nfa, run_machine
+from .monoid import group_encoding
+from .nfa import plus_by_nfa
+from .runs import running_product, states_by_machine
 
 
 class Lowering:
@@ -42,21 +43,6 @@ class Lowering:
 
     def plus(self, markers: Markers, body: p.Pattern, marks: Marks) -> Marks:
         return plus_by_nfa(markers, body, marks)
-
-    def states(self, guards: Sequence[int], maps: Sequence[f.Map]) -> list[int]:
-        """For each state, that the automaton is in it. At most one guard holds at a time."""
-        graph = self.graph
-        bits = max(1, (len(maps[0]) - 1).bit_length())
-        logic = Graph(graph.limits)
-        state, picks = logic.inputs(0, bits), logic.inputs(bits, len(guards))
-        moved = [boolean.table(logic, state, dict(enumerate(map_)), bits) for map_ in maps]
-        stays = logic.invert(logic.either(*picks))
-        after = [
-            logic.either(logic.both(stays, state[bit]), *(logic.both(g, to[bit]) for g, to in zip(picks, moved, strict=True)))
-            for bit in range(bits)
-        ]
-        planes = run_machine(graph, Machine(logic.circuit(after * 2), bits), list(guards))
-        return [boolean.equal(graph, planes, boolean.constant(code, bits)) for code in range(len(maps[0]))]
 
     def _lower(self, node: f.Formula) -> int:
         graph, of = self.graph, self.vectors.__getitem__
@@ -90,7 +76,7 @@ class Lowering:
             case f.Run(guards, maps, accepting):
                 key = (tuple(self._first_true(guards)), maps)
                 if key not in self._automata:
-                    self._automata[key] = self.states(*key)
+                    self._automata[key] = states_by_machine(graph, *key)
                 return graph.either(*(self._automata[key][state] for state in accepting))
             case p.Ends(pattern):
                 markers = Markers(graph, of, self.plus, chained=self.chained)
@@ -140,12 +126,3 @@ class Lowering:
             picks.append(self.graph.both(self.vectors[guard], self.graph.invert(earlier)))
             earlier = self.graph.either(earlier, self.vectors[guard])
         return picks
-
-
-def running_product(
-    graph: Graph, monoid: Monoid, guards: Sequence[int], codes: Sequence[int], ahead: bool = False
-) -> list[int]:
-    """The planes of the product so far. At most one guard holds at a time, and picks its code."""
-    pairs = list(zip(guards, codes, strict=True))
-    element = tuple(graph.either(*(guard for guard, code in pairs if code >> bit & 1)) for bit in range(monoid.bits))
-    return graph.planes(Node(Op.PRODUCT, element, monoid, ahead), monoid.bits) if any(element) else list(element)

@@ -193,7 +193,8 @@ class Markers:
             case p.Edge.END:
                 return FALSE, last
             case p.Edge.LINE_START:
-                return graph.either(first, previous), subject
+                # As in PCRE, no line starts after a final newline.
+                return graph.either(first, previous), graph.both(subject, graph.invert(last))
             case p.Edge.LINE_END:
                 return subject, graph.either(last, following)
             case p.Edge.END_OR_FINAL_NEWLINE:

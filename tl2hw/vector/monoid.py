@@ -39,6 +39,11 @@ class Monoid(ABC):
     @abstractmethod
     def _multiply(self, graph: Graph, left: list[int], right: list[int]) -> list[int]: ...
 
+    @property
+    def size(self) -> int:
+        """The gates that it takes to multiply."""
+        return self.multiply.size
+
     @cached_property
     def multiply(self) -> Circuit:
         """From the planes of an earlier and then a later element, to those of their product."""
@@ -84,7 +89,8 @@ class Images(Monoid):
         self.description = f"{'permutations' if self.is_group else 'maps'} of {len(self.orbit)} points"
 
     @property
-    def estimated_size(self) -> int:
+    def size(self) -> int:
+        # Worked out, because a circuit for many points is too large to build just to measure it.
         return sum(3 * (part.stop - part.start) * (len(self.orbit[point]) - 1) for point, part in self.slices.items())
 
     def encode(self, element: Map) -> int | None:
@@ -119,19 +125,19 @@ class Images(Monoid):
 def encoding(generators: tuple[Map, ...], limits: Limits) -> Monoid:
     """The monoid of `generators`, as a table or as images, whichever multiplies with fewer gates."""
     images = Images(generators, limits)
-    elements = closure(generators, _LARGEST_TABLE if images.estimated_size > _SMALL_CIRCUIT else 32)
+    elements = closure(generators, _LARGEST_TABLE if images.size > _SMALL_CIRCUIT else 32)
     if elements is None:
         return images
     table = Table(generators, elements, limits)
-    return table if table.multiply.size <= images.estimated_size else images
+    return table if table.size <= images.size else images
 
 
 def group_encoding(generators: tuple[Map, ...], target: Map, limits: Limits) -> tuple[Monoid, list[int], int | None]:
     """The cheapest encoding of a group, with the codes of its generators and of `target`."""
     monoid = encoding(generators, limits)
-    if monoid.multiply.size > _SMALL_CIRCUIT and (action := smaller_action(generators, _LARGEST_TABLE)):
+    if monoid.size > _SMALL_CIRCUIT and (action := smaller_action(generators, _LARGEST_TABLE)):
         moved = tuple(action[generator] for generator in generators)
-        if (other := encoding(moved, limits)).multiply.size < monoid.multiply.size:
+        if (other := encoding(moved, limits)).size < monoid.size:
             wanted = other.encode(action[target]) if target in action else None
             return other, [other.encode(generator) or 0 for generator in moved], wanted
     return monoid, [monoid.encode(generator) or 0 for generator in generators], monoid.encode(target)

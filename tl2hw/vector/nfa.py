@@ -7,8 +7,9 @@ from typing import NamedTuple, TypeAlias
 from ..logic import pattern as p
 from ..walk import Recursion, unwind
 from .graph import Graph
-from .ir import FALSE, TRUE, Circuit, Machine, Node, Op
+from .ir import FALSE, TRUE, Circuit, Machine
 from .markers import Markers, Marks
+from .runs import run_machine
 
 Test: TypeAlias = tuple[int, int]
 """A condition on a boundary, as seen on entering the next position and on leaving the last."""
@@ -121,13 +122,6 @@ def _state_first(step: Circuit, states: int, inputs: int, like: Graph) -> Machin
     graph = Graph(like.limits)
     renumbered = [*graph.inputs(states, inputs), *graph.inputs(0, states)]
     return Machine(graph.circuit(step.evaluate(renumbered, graph.gate)), states)
-
-
-def run_machine(graph: Graph, machine: Machine, inputs: list[int], ahead: bool = False) -> list[int]:
-    """The outputs of `machine` as vectors."""
-    outputs = machine.step.outputs[machine.state_bits :]
-    planes = graph.planes(Node(Op.MACHINE, tuple(inputs), machine, ahead), len(outputs))
-    return [FALSE if machine.step.nodes[o].op is Op.FALSE else plane for o, plane in zip(outputs, planes, strict=True)]
 
 
 def plus_by_nfa(markers: Markers, body: p.Pattern, marks: Marks) -> Marks:

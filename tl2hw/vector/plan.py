@@ -23,6 +23,12 @@ class Plan:
     choices: dict[str, list[str]] = field(default_factory=dict)
     """For each rule, the constructions that the compiler chose, and why."""
     warnings: list[str] = field(default_factory=list)
+    spelling: dict[str, str] = field(default_factory=dict)
+    """The names that operators go by in the set that the user demanded."""
+
+    def operators(self, outputs: Iterable[str]) -> list[str]:
+        used = operators(self.graph, (self.outputs[name] for name in outputs))
+        return sorted({self.spelling.get(name, name) for name in used})
 
     def cone(self) -> list[int]:
         return self.graph.cone(self.outputs.values())

@@ -1,1 +1,0 @@
-"""Hand-written HDL and project files, with Jinja placeholders."""

@@ -1,0 +1,191 @@
+"""Builds formulas for an automaton, one signal at a time, from the signals that it already has.
+
+A situation is a reachable configuration of all the signals so far, with the letter that comes next. Every
+signal is a known set of situations, so a new one can be written as a small cover by the old ones, using
+the situations that never arise as don't-cares.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..automata.mealy import Mealy, explore
+from ..limits import Limits
+from ..logic import derived
+from ..logic.formula import FALSE, TRUE, Formula, Junction, Since
+from ..walk import set_bits
+
+Situations: TypeAlias = NDArray[np.bool_]
+"""Indexed by configuration, then letter."""
+
+_SITUATIONS_PER_STATE = 10
+
+
+@dataclass(eq=False)
+class Column:
+    """A value for each configuration, or each situation. It follows the configurations as they split."""
+
+    values: NDArray[Any]
+
+
+@dataclass(frozen=True)
+class _Literal:
+    formula: Formula
+    mask: int
+
+
+class Terms:
+    """Makes Boolean formulas, sharing equal ones."""
+
+    def __init__(self) -> None:
+        self._known: dict[Hashable, Formula] = {}
+
+    def negate(self, arg: Formula) -> Formula:
+        return self._known.setdefault(("!", arg), derived.negate(arg))
+
+    def all_of(self, *args: Formula) -> Formula:
+        return FALSE if FALSE in args else self._share(derived.all_of(*dict.fromkeys(args)))
+
+    def any_of(self, *args: Formula) -> Formula:
+        return TRUE if TRUE in args else self._share(derived.any_of(*dict.fromkeys(args)))
+
+    def _share(self, formula: Formula) -> Formula:
+        if not isinstance(formula, Junction):
+            return formula
+        return self._known.setdefault((formula.connective, frozenset(formula.args)), formula)
+
+    def previous(self, arg: Formula, at_first: bool = False) -> Formula:
+        if arg is (TRUE if at_first else FALSE):
+            return arg
+        return self._known.setdefault((at_first, arg), derived.step("Z" if at_first else "Y", arg))
+
+    def since(self, hold: Formula, trigger: Formula) -> Formula:
+        if hold is FALSE or trigger in (FALSE, TRUE):
+            return trigger
+        return self._known.setdefault(("S", hold, trigger), Since(hold, trigger))
+
+
+class Workbench(Terms):
+    def __init__(self, automaton: Mealy, limits: Limits) -> None:
+        super().__init__()
+        self.letters = automaton.letters
+        self.limits = replace(limits, states=min(limits.states, _SITUATIONS_PER_STATE * limits.states // len(self.letters)))
+        self.moves = np.array(automaton.moves)
+        self._columns: list[Column] = []
+        self.outputs = self.track(np.array(automaton.outputs, object))
+        self.state = self.track(np.arange(len(self.moves)))
+        self._signals: list[tuple[Formula, Column]] = []
+        self._literals: list[_Literal] = []
+
+    def track(self, values: NDArray[Any]) -> Column:
+        self._columns.append(Column(values))
+        return self._columns[-1]
+
+    def extend(self, initial: int, step: Callable[[int, int, int], int]) -> Column:
+        """Adds a component to the configuration. `step` takes its value, the old configuration and the letter."""
+        old = self.moves.tolist()
+
+        def successors(pair: tuple[int, int]) -> list[tuple[int, int]]:
+            return [(target, step(pair[1], pair[0], letter)) for letter, target in enumerate(old[pair[0]])]
+
+        pairs, moves = explore((0, initial), successors, self.limits)
+        origins, values = np.array(pairs).T
+        for column in self._columns:
+            column.values = column.values[origins]
+        self.moves, self._literals = np.array(moves), []
+        return self.track(values)
+
+    def provide(self, formula: Formula, holds: NDArray[np.bool_]) -> None:
+        """Says that `formula` holds at a position exactly when the configuration after it is in `holds`."""
+        if holds.any() and not holds.all():
+            self._signals.append((formula, self.track(holds)))
+
+    def _mask(self, situations: Situations) -> int:
+        return int.from_bytes(np.packbits(situations.T, bitorder="little").tobytes(), "little")
+
+    def _all_literals(self) -> list[_Literal]:
+        everything = (1 << self.moves.size) - 1
+        for formula, column in self._signals[len(self._literals) // 4 :]:
+            earlier = np.broadcast_to(column.values[:, None], self.moves.shape)
+            forms = (formula, column.values[self.moves]), (self.previous(formula, bool(column.values[0])), earlier)
+            for form, situations in forms:
+                mask = self._mask(situations)
+                self._literals += [_Literal(form, mask), _Literal(self.negate(form), everything ^ mask)]
+        return self._literals
+
+    def express(self, ones: Situations, zeros: Situations | None = None) -> Formula | None:
+        """A formula that holds in `ones` and fails in `zeros`, or None if the signals cannot tell them apart."""
+        found = self._best(self._mask(ones), self._mask(~ones if zeros is None else zeros))
+        return found and found.formula
+
+    def _best(self, ones: int, zeros: int) -> _Literal | None:
+        if (direct := self._cover(ones, zeros, 1 << 30)) is None:
+            return None
+        if (opposite := self._cover(zeros, ones, direct[1] - 1)) is not None:
+            return _Literal(self.negate(opposite[0].formula), ~opposite[0].mask)
+        return direct[0]
+
+    def latch(self, holds: NDArray[np.bool_]) -> Formula:
+        """Provides a signal that the earlier ones set and reset. It must start false."""
+        before, after = self._mask(np.broadcast_to(holds[:, None], self.moves.shape)), self._mask(holds[self.moves])
+        others = (1 << self.moves.size) - 1 ^ after
+        if (direct := self._best(after, others)) is not None:
+            formula = direct.formula
+        else:
+            trigger = self._best(after & ~before, others)
+            assert trigger is not None
+            hold = self._best(after & ~trigger.mask, before & others)
+            assert hold is not None
+            formula = self.since(hold.formula, trigger.formula)
+        self.provide(formula, holds)
+        return formula
+
+    def _cover(self, ones: int, zeros: int, most: int) -> tuple[_Literal, int] | None:
+        """A sum of products, with its number of factors, if there is one with at most `most`."""
+        size, literals = len(self.moves), self._all_literals()
+        rows = [(1 << size) - 1 << size * letter for letter in range(len(self.letters))]
+        terms, covered, factors = [], 0, 0
+        while left := ones & ~covered:
+            seed = left & -left
+            chosen = self._exclude([x for x in literals if x.mask & seed], zeros, left, rows[(seed.bit_length() - 1) // size])
+            if chosen is None:
+                return None
+            cube = _meet(chosen)
+            unwanted = sum(1 << letter for letter, row in enumerate(rows) if cube & zeros & row)
+            wanted = sum(1 << letter for letter, row in enumerate(rows) if cube & left & row) & ~unwanted
+            condition, letters = self.letters.describe(wanted, unwanted)
+            covered |= cube & sum(rows[letter] for letter in set_bits(letters))
+            terms.append(self.all_of(condition, *(literal.formula for literal in chosen)))
+            factors += len(chosen) + (condition is not TRUE)
+            if factors > most:
+                return None
+        return (_Literal(self.any_of(*terms), covered), factors) if factors <= most else None
+
+    @staticmethod
+    def _exclude(options: list[_Literal], zeros: int, wanted: int, row: int) -> list[_Literal] | None:
+        """Literals that together fail on all the `zeros` of one letter, and keep much of `wanted`."""
+        chosen: list[_Literal] = []
+        left, kept = zeros, wanted
+        while left & row:
+            options = [option for option in options if left & row & ~option.mask]
+            if not options:
+                return None
+            best = max(options, key=lambda x: (kept & x.mask).bit_count() * (left & ~x.mask).bit_count())
+            chosen.append(best)
+            left, kept = left & best.mask, kept & best.mask
+        for literal in chosen[::-1]:
+            rest = [other for other in chosen if other is not literal]
+            chosen = chosen if _meet(rest) & zeros & row else rest
+        return chosen
+
+
+def _meet(literals: Sequence[_Literal]) -> int:
+    mask = -1
+    for literal in literals:
+        mask &= literal.mask
+    return mask

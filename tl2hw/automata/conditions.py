@@ -1,0 +1,32 @@
+"""Which combinations of some vectors can occur at one position."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..vector.graph import Graph
+from ..vector.ir import GATES, Circuit, reachable
+from .bdd import Bdd, Space, bounded
+from .letters import refine
+
+
+def as_functions(graph: Graph, vectors: Sequence[int]) -> tuple[Space, list[Bdd]]:
+    """The vectors as Boolean functions of the inputs and of the operations with memory, taken as free."""
+    cone = reachable(graph.nodes, vectors, GATES)
+    leaves = [index for index in cone if graph.nodes[index].op not in GATES]
+    space = Space(len(leaves), graph.limits)
+    values = dict(zip(leaves, space.variables, strict=True))
+    for index in cone:
+        if index not in values:
+            values[index] = space.gate(graph.nodes[index].op, [values[arg] for arg in graph.nodes[index].args])
+    return space, [values[vector] for vector in vectors]
+
+
+def combinations(graph: Graph, vectors: Sequence[int]) -> Circuit:
+    """A function of one input for each vector, which is false only on values that they never have together."""
+    logic = Graph(graph.limits)
+    with bounded():
+        space, functions = as_functions(graph, vectors)
+        rows = [[part.imp(f).valid() for f in functions] for part in refine([space.true], functions, space)]
+    cases = (logic.both(*(logic.xor(logic.input(n), int(not bit)) for n, bit in enumerate(row))) for row in rows)
+    return logic.circuit([logic.either(*cases)])

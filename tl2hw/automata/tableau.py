@@ -1,0 +1,88 @@
+"""A serial step as a symbolic transition system, for questions about all words, finite or infinite."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..limits import Limits
+from ..logic.domain import Domain
+from ..vector.ir import Op
+from ..vector.serial import Serial
+from ..walk import postorder
+from .bdd import Bdd, Space
+from .letters import possible
+
+
+class Tableau:
+    """A state is the past registers before a position, with what the claims say from that position on.
+
+    `number[n]` is the variable of input n of the step, which for a claim speaks of the following position.
+    `present[n]` is the variable that speaks of this one.
+    """
+
+    def __init__(self, serial: Serial, domain: Domain, space: Space, number: Sequence[int], present: dict[int, int]) -> None:
+        self.serial, self.space, self.number, self.present = serial, space, number, present
+        variables = [space.variables[variable] for variable in number]
+        self.inputs = variables[: domain.bits]
+        results = serial.step.evaluate(variables, space.gate)
+        self.outputs = results[: serial.output_count]
+        updates = dict(enumerate(results[serial.output_count :], domain.bits))
+        self.past = {number[n]: update for n, update in updates.items() if n not in present}
+        self.claims = {present[n]: variables[n] for n in present}
+        honest = (space.variables[present[n]].equiv(updates[n]) for n in reversed(present))
+        self.allowed = possible(domain, space, self.inputs) & space.all_of(honest)
+        self._advance = Bdd.make_substitution((self.past | self.claims).items())
+        self._chosen = space.all_of([*self.inputs, *self.claims.values()])
+
+    @staticmethod
+    def of(serial: Serial, domain: Domain, limits: Limits) -> Tableau:
+        """With each input beside the registers that read it, so that independent rules stay independent."""
+        step = serial.step
+        order: dict[int, None] = {}
+        updates = dict(enumerate(step.outputs[serial.output_count :], domain.bits))
+
+        def children(index: int) -> Sequence[int]:
+            node = step.nodes[index]
+            return [updates[node.param]] if node.op is Op.INPUT and node.param in updates else node.args
+
+        for index in postorder(step.outputs, children):
+            if step.nodes[index].op is Op.INPUT:
+                order[step.nodes[index].param] = None
+        owner = {n: ("register", r.node) for n, r in enumerate(serial.registers, domain.bits)}
+        if domain.kind != "signals":
+            owner |= dict.fromkeys(range(domain.bits), ("letter", 0))
+            order = dict.fromkeys([*range(domain.bits), *order])
+        groups: dict[tuple[str, int], list[int]] = {}
+        for n in dict.fromkeys([*order, *range(domain.bits + len(updates))]):
+            groups.setdefault(owner.get(n, ("input", n)), []).append(n)
+        number, present, size = [0] * (domain.bits + len(updates)), {}, 0
+        for n in (n for group in groups.values() for n in sorted(group)):
+            number[n], size = size, size + 1
+            if n in updates and serial.registers[n - domain.bits].ahead:
+                present[n], size = size, size + 1
+        return Tableau(serial, domain, Space(size, limits), number, present)
+
+    def leads_to(self, states: Bdd) -> Bdd:
+        """The transitions that end in `states`."""
+        return states.substitute(self._advance)
+
+    def sources(self, transitions: Bdd) -> Bdd:
+        return (self.allowed & transitions).exists(self._chosen)
+
+    def can_reach(self, goal: Bdd, along: Bdd) -> Bdd:
+        """The states from which transitions in `along` lead to `goal`."""
+        while (wider := goal | self.sources(along & self.leads_to(goal))) != goal:
+            goal = wider
+        return goal
+
+    def can_go_on(self, along: Bdd, fair: Sequence[Bdd]) -> Bdd:
+        """The states with an infinite path of transitions in `along` that meets each of `fair` again and again."""
+        states = self.space.true
+        while True:
+            narrower = states
+            for condition in fair or [self.space.true]:
+                met = self.sources(along & condition & self.leads_to(narrower))
+                narrower &= self.can_reach(met, along) if fair else met
+            if narrower == states:
+                return states
+            states = narrower

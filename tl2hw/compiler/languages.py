@@ -1,0 +1,62 @@
+"""The minimal automaton of a rule, straight from its formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from ..automata.infinite import finite_automaton, monitor_automaton
+from ..automata.mealy import Mealy
+from ..automata.progression import automaton_of
+from ..errors import Error
+from ..limits import Limits
+from ..logic.formula import Run
+from ..logic.pattern import Whole
+from ..logic.spec import Rule, Spec
+from ..vector.graph import Graph
+from ..vector.lower import Lowering
+from .future import check_infinite_meaning
+
+
+def as_match(rule: Rule) -> Rule:
+    """`accept /regex/` needs no future: it says that the word so far matches whole."""
+    if rule.kind == "accept" and isinstance(rule.formula, Whole) and rule.formula.ahead:
+        return replace(rule, kind="match", formula=replace(rule.formula, ahead=False))
+    return rule
+
+
+def families(spec: Spec) -> list[list[Rule]]:
+    """The rules, with those that read one automaton's state together."""
+    groups: dict[object, list[Rule]] = {}
+    for rule in spec.rules:
+        shares = isinstance(rule.formula, Run)
+        groups.setdefault(id(rule.formula.maps) if shares else rule.name, []).append(rule)  # type: ignore[attr-defined]
+    return list(groups.values())
+
+
+@contextmanager
+def blaming(rule: Rule) -> Iterator[None]:
+    """Points errors that have no place of their own at `rule`."""
+    try:
+        yield
+    except Error as error:
+        error.where = error.where or rule.span
+        raise
+
+
+def automaton(spec: Spec, rules: Sequence[Rule], limits: Limits | None = None) -> Mealy:
+    """Of one rule of any kind, or of several that are no `accept` or `monitor`. Its outputs are theirs, in order.
+
+    For a `match` that looks ahead, it gives the value that each position would have if it were the last.
+    """
+    rules = [as_match(rule) for rule in rules]
+    graph = Graph(spec.limits)
+    with blaming(rules[0]):
+        roots = list(map(Lowering(graph, chained=True), (rule.formula for rule in rules)))
+        if rules[0].kind == "monitor":
+            check_infinite_meaning(rules[0].formula)
+            return monitor_automaton(graph, roots[0], spec.domain, limits or spec.limits)
+        if rules[0].kind == "accept":
+            return finite_automaton(graph, roots[0], spec.domain, limits or spec.limits)
+        return automaton_of(graph, roots, spec.domain, limits or spec.limits)
