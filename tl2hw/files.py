@@ -81,6 +81,11 @@ def read_source(path: Path) -> Source:
     return Source(str(path), "".join(decode([read_bytes(path)], str(path))))
 
 
+def cache_folder(kind: str) -> Path:
+    default = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "tl2hw"
+    return Path(os.environ.get("TL2HW_CACHE") or default) / kind
+
+
 def write_files(files: Mapping[Path, str | bytes]) -> None:
     """Write every file beside its target first, so that a failure leaves the old set whole."""
     staged: dict[Path, Path] = {}

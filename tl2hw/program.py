@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from .algebra.operators import Operators
 from .compilation import Compilation
-from .engine import words
 from .errors import Error, Source
 from .hardware.options import Options
 from .limits import Limits
@@ -49,9 +48,9 @@ class Program:
         piece = Piece.frame(frame_of(self._runner.plan.domain, frame))
         found = {name: [np.zeros(0, np.int64)] for name in self.outputs}
         offset = 0
-        for result in self._runner.results([piece], engine, len(piece.lanes), threads):
-            for parts, vector in zip(found.values(), result.vectors, strict=True):
-                parts.append(words.positions(vector, result.count) + offset)
+        for result in self._runner.results([piece], engine, len(piece.lanes), threads, framed=False):
+            for number, parts in enumerate(found.values()):
+                parts.append(result.positions(number, offset))
             offset += result.count
         return {name: np.concatenate(parts) for name, parts in found.items()}
 

@@ -16,6 +16,7 @@ from ..logic.pattern import Whole
 from ..logic.spec import Rule, Spec
 from ..vector.graph import Graph
 from ..vector.lower import Lowering
+from ..vector.markers import AS_AUTOMATON
 from .future import check_infinite_meaning
 
 
@@ -53,7 +54,7 @@ def automaton(spec: Spec, rules: Sequence[Rule], limits: Limits | None = None) -
     rules = [as_match(rule) for rule in rules]
     graph = Graph(spec.limits)
     with blaming(rules[0]):
-        roots = list(map(Lowering(graph, chained=True), (rule.formula for rule in rules)))
+        roots = list(map(Lowering(graph, chained=AS_AUTOMATON), (rule.formula for rule in rules)))
         if rules[0].kind == "monitor":
             check_infinite_meaning(rules[0].formula)
             return monitor_automaton(graph, roots[0], spec.domain, limits or spec.limits)

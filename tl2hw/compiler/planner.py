@@ -16,6 +16,7 @@ from ..logic.spec import Rule, Spec
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, TRUE, UNBOUNDED
 from ..vector.lower import Lowering
+from ..vector.markers import AS_AUTOMATON, FOR_SOFTWARE
 from ..vector.plan import Plan, cost, operators
 from ..walk import postorder
 from .future import Future, NeedsAutomaton, check_infinite_meaning
@@ -40,9 +41,11 @@ class _Planner:
     def __init__(self, spec: Spec, purpose: Purpose, allowed: Operators | None) -> None:
         self.spec, self.purpose, self.allowed = spec, purpose, allowed
         self.graph = Graph(spec.limits)
-        self.checked, self.checked_chained = CheckedLowering(self.graph), CheckedLowering(self.graph, chained=True)
+        self.checked, self.checked_chained = (
+            CheckedLowering(self.graph, chained=chained) for chained in (FOR_SOFTWARE * (purpose == "software"), AS_AUTOMATON)
+        )
         self.notes = self.checked_chained.choices = self.checked.choices
-        self.lower = Lowering(self.graph, chained=True) if purpose == "analysis" else self.checked
+        self.lower = Lowering(self.graph, chained=AS_AUTOMATON) if purpose == "analysis" else self.checked
         self.warnings: list[str] = []
         self.looks = 0
 

@@ -25,7 +25,7 @@ _EFFORT = 100
 class CheckedLowering(Lowering):
     """`choices` says what each starred group became."""
 
-    def __init__(self, graph: Graph, *, chained: bool = False) -> None:
+    def __init__(self, graph: Graph, *, chained: float = 0) -> None:
         super().__init__(graph, chained=chained)
         self.choices: list[str] = []
 

@@ -1,54 +1,50 @@
-"""Cuts a stream of frames into blocks for a kernel, with enough overlap for its look-ahead."""
+"""Cuts a stream of frames into blocks for the numpy kernel, with enough overlap for its look-ahead."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Protocol
 
 from ..logic.frames import Piece
+from ..vector.plan import Plan
 from . import words
-from .words import Words
+from .numpy_kernel import NumpyKernel
+from .results import Dense, Result
 
 
-@dataclass(frozen=True)
-class Result:
-    """One packed vector for each output. Bits past `count` mean nothing."""
+class Blocks:
+    """Gives results in order, soon after no later input can change them."""
 
-    vectors: list[Words]
-    count: int
+    def __init__(self, plan: Plan) -> None:
+        self.kernel, self.lookahead = NumpyKernel(plan), plan.lookahead()
+        self.waiting: list[Piece] = []
+        self.held = 0
 
+    def run(self, pieces: Iterable[Piece]) -> Iterator[Result]:
+        for piece in pieces:
+            yield from self.feed(piece)
+        yield from self.finish()
 
-class Kernel(Protocol):
-    block_size: int
-
-    def evaluate(self, block: Piece, count: int) -> list[Words]:
-        """The outputs, as if the last frame ended with the block. The next block resumes `count` positions in."""
-
-
-def evaluate(kernel: Kernel, lookahead: float, pieces: Iterable[Piece]) -> Iterator[Result]:
-    """Results in order, as soon as no later input can change them."""
-    waiting: list[Piece] = []
-    held = 0
-    for whole in pieces:
-        for start in range(0, len(whole.lanes), kernel.block_size):
-            piece = whole.cut(start, start + kernel.block_size)
-            waiting.append(piece)
-            last_start = held + int(piece.starts[-1]) if len(piece.starts) else 0
-            held += len(piece.lanes)
+    def feed(self, whole: Piece) -> Iterator[Result]:
+        for start in range(0, len(whole.lanes), self.kernel.block_size):
+            piece = whole.cut(start, start + self.kernel.block_size)
+            self.waiting.append(piece)
+            last_start = self.held + int(piece.starts[-1]) if len(piece.starts) else 0
+            self.held += len(piece.lanes)
             # Waiting for twice the look-ahead keeps the repeated work below a half.
-            settled = max(last_start, int(held - lookahead) if held > 2 * lookahead else 0)
-            if settled:
-                block = Piece.join(waiting)
-                yield _result(kernel, block, settled)
-                waiting, held = [block.cut(settled, held)] if held > settled else [], held - settled
-    if held:
-        yield _result(kernel, Piece.join(waiting), held)
+            clear = int(self.held - self.lookahead) if self.held > 2 * self.lookahead else 0
+            if settled := max(last_start, clear):
+                yield self._settle(settled)
 
+    def finish(self) -> Iterator[Result]:
+        if self.held:
+            yield self._settle(self.held)
 
-def _result(kernel: Kernel, block: Piece, count: int) -> Result:
-    vectors = kernel.evaluate(block, count)
-    if len(block.gaps):
-        real = ~words.marks(block.gaps, len(vectors[0]))
-        vectors = [vector & real for vector in vectors]
-    return Result(vectors, count)
+    def _settle(self, count: int) -> Result:
+        block = Piece.join(self.waiting)
+        self.waiting = [block.cut(count, self.held)] if self.held > count else []
+        self.held -= count
+        vectors = self.kernel.evaluate(block, count)
+        if len(block.gaps):
+            real = ~words.marks(block.gaps, len(vectors[0]))
+            vectors = [vector & real for vector in vectors]
+        return Dense(vectors, count)

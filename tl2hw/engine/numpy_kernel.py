@@ -57,6 +57,7 @@ class NumpyKernel:
         return most + max((len(monoid.multiply.nodes) for monoid in products), default=1)
 
     def evaluate(self, block: Piece, count: int) -> list[Words]:
+        """The outputs, as if the last frame ended with the block. The next block resumes `count` positions in."""
         length = len(block.lanes)
         size = (length + 63) // 64
         self.lanes, self.count = block.lanes, count

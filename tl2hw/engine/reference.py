@@ -10,6 +10,7 @@ from ..logic.reference import Evaluation
 from ..logic.spec import Spec
 from ..vector.graph import Graph
 from ..vector.lower import Lowering
+from ..vector.markers import AS_AUTOMATON
 
 
 class Reference:
@@ -21,7 +22,7 @@ class Reference:
         for rule in spec.rules:
             if rule.kind == "monitor":
                 graph = Graph(spec.limits)
-                root = Lowering(graph, chained=True)(rule.formula)
+                root = Lowering(graph, chained=AS_AUTOMATON)(rule.formula)
                 self.monitors[rule.name] = monitor_automaton(graph, root, spec.domain, spec.limits)
 
     def run(self, word: Sequence[int]) -> list[list[bool]]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,28 +12,54 @@ from ..errors import Error
 from ..logic.domain import Bits, Lanes, unpack
 from ..logic.frames import Piece, whole_frames
 from ..logic.spec import Spec
+from ..tools import optional
 from ..vector.plan import Plan
 from . import words
-from .blocks import Result, evaluate
-from .numpy_kernel import NumpyKernel
+from .blocks import Blocks
+from .results import Dense, Result
+
+if TYPE_CHECKING:
+    from .jit.driver import Compiled
 
 ENGINES = ("reference", "numpy", "jit")
+_REPAYS_COMPILING = 1 << 26
+_REPAYS_PADDING = 1 << 16
 
 
 class Runner:
     def __init__(self, spec: Spec, plan: Plan) -> None:
         self.spec, self.plan = spec, plan
-        self.lookahead = plan.lookahead()
+        self._compiled: dict[bool, Compiled] = {}
 
     def results(
-        self, pieces: Iterable[Piece], engine: str | None = None, size: int | None = None, threads: int = 1
+        self,
+        pieces: Iterable[Piece],
+        engine: str | None = None,
+        size: int | None = None,
+        threads: int = 1,
+        framed: bool = True,
     ) -> Iterator[Result]:
-        """`size` is the number of positions, if it is known."""
+        """`size` is the number of positions, if it is known. Unless `framed`, the pieces are all one frame."""
         if engine is not None and engine not in ENGINES:
             raise Error(f"the engine must be one of {', '.join(ENGINES)}, not {engine!r}")
+        if type(threads) is not int or threads < 1:
+            raise Error(f"`threads` must be a whole number of at least 1, not {threads!r}")
         if engine == "reference":
             return self._reference(pieces)
-        return evaluate(NumpyKernel(self.plan), self.lookahead, pieces)
+        repays = (size or 0) >= (_REPAYS_PADDING if framed in self._compiled else _REPAYS_COMPILING)
+        if engine == "jit" or (engine is None and repays and find_spec("llvmlite")):
+            optional("llvmlite", "jit", "the jit engine")
+            # What reads to the end of a frame runs backwards over it, which only the numpy kernel does.
+            if framed in self._compiled or self.plan.lookahead() <= self.spec.limits.repeat:
+                return self.compiled(framed).run(pieces, threads)
+        return Blocks(self.plan).run(pieces)
+
+    def compiled(self, framed: bool) -> Compiled:
+        from .jit.driver import Compiled
+
+        if framed not in self._compiled:
+            self._compiled[framed] = Compiled(self.plan, framed)
+        return self._compiled[framed]
 
     def _reference(self, pieces: Iterable[Piece]) -> Iterator[Result]:
         from .reference import Reference
@@ -40,13 +68,13 @@ class Runner:
         for start, lanes in whole_frames(pieces):
             skipped = [False] * (start - done)
             vectors = [words.pack(np.array(skipped + bits, np.bool_)) for bits in reference.run(unpack(lanes))]
-            yield Result(vectors, len(skipped) + len(lanes))
+            yield Dense(vectors, len(skipped) + len(lanes))
             done = start + len(lanes)
 
     def bits(self, piece: Piece, engine: str | None = None, threads: int = 1) -> list[Bits]:
         """Every output at every position of `piece`."""
-        results = list(self.results([piece], engine, len(piece.lanes), threads))
-        parts = ([words.unpack(result.vectors[n], result.count) for result in results] for n in range(len(self.plan.outputs)))
+        results = list(self.results([piece], engine, len(piece.lanes), threads, len(piece.starts) > 1))
+        parts = ([result.bits(n) for result in results] for n in range(len(self.plan.outputs)))
         return [part[0] if len(part) == 1 else np.concatenate([np.zeros(0, np.bool_), *part]) for part in parts]
 
     def frames(self, frames: list[Lanes], engine: str | None = None) -> list[Bits]:

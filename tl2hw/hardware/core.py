@@ -47,7 +47,9 @@ class Core(wiring.Component):
         keep = Signal(options.width, name="keep_s0", reset_less=True)
         valid, clear = Signal(name="valid_s0"), Signal(name="clear_s0", init=1)
         entry += [data.eq(Cat(lanes)), keep.eq(self.i_keep), valid.eq(self.i_valid), clear.eq(self.i_valid & self.i_last)]
-        first = Stage(m, 0, valid, clear, resets=not pipeline.registers_input)
+        enable = Signal(name="enable_s0", init=1)
+        entry += enable.eq(self.i_valid)
+        first = Stage(m, 0, valid, clear, enable, resets=not pipeline.registers_input)
         sources: dict[object, Value] = {pipeline.keep_source: keep, pipeline.last_beat: clear}
         for bit, plane in enumerate(pipeline.planes):
             if plane in pipeline.schedule.stages:

@@ -29,13 +29,14 @@ class Emitter:
     def _next_stage(self, before: Stage, holds: bool) -> Stage:
         number = before.number + 1
         valid, clear = Signal(name=f"valid_s{number}"), Signal(name=f"clear_s{number}", init=1)
+        enable = Signal(name=f"enable_s{number}", init=1)
         if holds:
             full = Signal(name=f"full_s{number}")
             self.m.d.sync += [full.eq(before.valid | (full & ~clear)), clear.eq(Mux(before.valid, before.clear, clear))]
-            self.m.d.comb += valid.eq(full & (clear | before.valid))
+            self.m.d.comb += [valid.eq(full & (clear | before.valid)), enable.eq(valid | clear)]
         else:
-            self.m.d.sync += [valid.eq(before.valid), clear.eq(before.clear)]
-        return Stage(self.m, number, valid, clear)
+            self.m.d.sync += [valid.eq(before.valid), clear.eq(before.clear), enable.eq(before.enable)]
+        return Stage(self.m, number, valid, clear, enable)
 
     def output(self, cell: Cell) -> Value:
         number = self.schedule.count - 1

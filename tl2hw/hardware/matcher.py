@@ -48,7 +48,7 @@ class Matcher(wiring.Component):
         ]
         # `spent` is a clock late, so one more beat gets in after the count has gone negative.
         credits = Signal(range(-2, depth), init=depth - 2)
-        spent, returned = Signal(), Signal()
+        spent, returned = Signal(name="spent"), Signal(name="returned")
         m.d.sync += [
             spent.eq(core.i_valid & beat.last if pipeline.options.report == "frame" else core.i_valid),
             returned.eq(self.o.valid & self.o.ready),

@@ -21,7 +21,8 @@ class Queue(wiring.Component):
         m = Module()
         m.submodules.words = memory = Memory(shape=len(self.i_data), depth=self.depth, init=[])
         write, read = memory.write_port(), memory.read_port()
-        write_at, read_at = Signal(range(self.depth)), Signal(range(self.depth))
+        write_at = Signal(range(self.depth))
+        read_at = Signal(range(self.depth))
         # One less than the words stored, so that its sign says "empty" with no comparison.
         backlog = Signal(range(-1, self.depth), init=-1)
         fetch = Signal()

@@ -20,12 +20,13 @@ def gate(op: Op, args: Sequence[Value]) -> Value:
 
 class Stage:
     """`valid` says that a beat is here. `clear` says that no frame goes on after this clock.
+    `enable` is either of them.
 
     Registers are written with `Mux`, because Icarus can leave an `If` unknown until an input changes.
     """
 
-    def __init__(self, m: Module, number: int, valid: Value, clear: Value, resets: bool = False) -> None:
-        self.m, self.number, self.valid, self.clear = m, number, valid, clear
+    def __init__(self, m: Module, number: int, valid: Value, clear: Value, enable: Value, resets: bool = False) -> None:
+        self.m, self.number, self.valid, self.clear, self.enable = m, number, valid, clear, enable
         self.resets = resets
         self.prefix = ""
         """Names the signals of the cell that is being built."""
@@ -45,8 +46,10 @@ class Stage:
 
     def update(self, state: Signal, value: Value, *, restarts: bool = True) -> None:
         """`state` takes `value` at each beat, and is zero at the start of each frame."""
-        following = Mux(self.valid, value[: len(state)], state)
-        self.m.d.sync += state.eq(Mux(self.clear, 0, following) if restarts else following)
+        following = value[: len(state)]
+        # A gate, not the flip-flop's reset pin: an FPGA tile shares that pin, which would keep other registers out.
+        following = following & (~self.clear).replicate(len(following)) if restarts else following
+        self.m.d.sync += state.eq(Mux(self.enable, following, state))
 
     def evaluate(self, circuit: Circuit, inputs: Sequence[Value]) -> list[Value]:
         """`circuit` on single bits, with no registers inside."""

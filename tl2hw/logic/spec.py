@@ -23,6 +23,8 @@ class Rule:
     text: str
     """The formula as the user wrote it."""
     span: Span | None = None
+    parts: tuple[tuple[Span, Formula], ...] = ()
+    """Its subformulas, innermost first. A span may stop short of the brackets that it opens or closes."""
 
     @property
     def outputs(self) -> tuple[str, ...]:

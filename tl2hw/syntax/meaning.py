@@ -52,7 +52,9 @@ class Meaning:
         parts = []
         for child in tree.children:
             parts.append((yield self._visit(child)) if isinstance(child, Tree) else child.value)
-        return getattr(self, tree.data)(*parts)
+        result = getattr(self, tree.data)(*parts)
+        self.names.parts += [result] * isinstance(result, Value)
+        return result
 
     def sequence(self, *parts: Value) -> Value:
         return Value(p.concat(part.pattern() for part in parts[::2]), _cover(parts[0], parts[-1]))
@@ -82,7 +84,7 @@ class Meaning:
 
     def _operands(self, parts: tuple[Any, ...]) -> tuple[f.Formula, ...]:
         for operand in parts[::2]:
-            if operand.span.text.endswith("]") and isinstance(operand.meaning, p.Repeat):
+            if operand.bare_repeat:
                 raise Error("put parentheses around the condition that is repeated", operand.span)
         return tuple(operand.formula() for operand in parts[::2])
 
@@ -128,14 +130,13 @@ class Meaning:
         pattern = p.repeat(body.pattern(), low, high, mark.span)
         if isinstance(pattern, p.Repeat):
             self.names.limits.check("repeat", pattern.low, "the size of this repeat", mark.span)
-        return Value(pattern, _cover(body, mark))
+        return Value(pattern, _cover(body, mark), bare_repeat=True)
 
     def any_run(self, mark: Lexeme) -> Value:
         return self.repeated(Value(f.TRUE, mark.span), mark)
 
     def braces(self, body: Value) -> Value:
-        # The span stops short of a final `]`, which marks a repeat that is not in braces.
-        return Value(body.meaning, Span(body.span.source, body.span.start, body.span.start + 1))
+        return Value(body.meaning, body.span)
 
     def negation(self, sign: Lexeme, arg: Value) -> Value:
         return Value(d.negate(arg.formula()), _cover(sign, arg))
@@ -173,7 +174,7 @@ class Meaning:
         *maps, wanted = resolve_elements([*(element for _, element in picks), target], group)
         guards = tuple(guard.formula() for guard, _ in picks)
         test = f.Product(guards, tuple(maps), wanted, word.text.endswith("ahead"), word.span)
-        return Value(self._equality(test, relation), _cover(word, relation))
+        return Value(self._equality(test, relation), _cover(word, target if isinstance(target, Lexeme) else target[-1][-1]))
 
     def _equality(self, test: f.Formula, relation: Lexeme) -> f.Formula:
         if relation.text not in ("==", "!="):

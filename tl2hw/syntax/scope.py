@@ -27,9 +27,15 @@ class Value:
     code: int | None = None
     """The byte that a one-character string stands for in a comparison."""
     bare_regex: bool = False
+    bare_repeat: bool = False
 
     def at(self, span: Span) -> Value:
         return replace(self, span=span)
+
+    @property
+    def is_formula(self) -> bool:
+        meaning = self.meaning
+        return meaning.width == 1 if isinstance(meaning, Field) else not isinstance(meaning, int) or meaning <= 1
 
     def formula(self) -> Formula:
         match self.meaning:
@@ -70,6 +76,8 @@ class Scope:
     """Names that the file defines further down."""
     defining: str | None = None
     reads_bytes: bool = False
+    parts: list[Value] = field(default_factory=list)
+    """The subexpressions of the present statement, innermost first."""
 
     def declare(self, name: Lexeme, meaning: Value | Group) -> None:
         if name.text in self.values or name.text in self.groups:

@@ -8,7 +8,7 @@ from typing import cast, get_args
 
 from ..errors import Error, Source, Span, suggestion
 from ..limits import Limits
-from ..logic.domain import Field
+from ..logic.formula import FALSE
 from ..logic.pattern import Whole
 from ..logic.spec import Kind, Rule, Spec
 from .formulas import parse_formula
@@ -45,13 +45,12 @@ def _rule(kind: Kind, name: str, body: list[Lexeme], scope: Scope, where: Span) 
     if not scope.infers_inputs:
         scope.declare(Lexeme("WORD", name, where), value)
     text = end.source.text[body[0].span.start : end.end]
-    if kind == "let":
-        # A `let` may name a signal or a number, which is no formula.
-        numeric = isinstance(value.meaning, Field | int)
-        return Rule(kind, name, replace(value, meaning=0).formula() if numeric else value.formula(), text, where)
+    parts = tuple((part.span, part.formula()) for part in scope.parts if part.is_formula)
+    scope.parts.clear()
     if kind == "accept" and value.bare_regex:
         return Rule(kind, name, Whole(value.pattern(), True, where), text, where)
-    return Rule(kind, name, value.formula(), text, where)
+    # A `let` may name a signal or a number, which is no formula.
+    return Rule(kind, name, value.formula() if value.is_formula or kind != "let" else FALSE, text, where, parts)
 
 
 def _after(lexeme: Lexeme) -> Span:

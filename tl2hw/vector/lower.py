@@ -22,11 +22,10 @@ from .runs import running_product, states_by_machine
 class Lowering:
     """Lowers starred groups and automata to plain machines. A subclass may find them better circuits.
 
-    With `chained`, text is lowered as an automaton reads it, which keeps the reachable states few.
-    `inputs` stand in for the lane's bits.
+    `chained` is as for `Markers`. `inputs` stand in for the lane's bits.
     """
 
-    def __init__(self, graph: Graph, *, chained: bool = False, inputs: Sequence[int] | None = None) -> None:
+    def __init__(self, graph: Graph, *, chained: float = 0, inputs: Sequence[int] | None = None) -> None:
         self.graph, self.chained, self.inputs = graph, chained, inputs
         self.vectors: dict[f.Node, int] = {}
         self._classes: dict[tuple[Field, int], int] = {}

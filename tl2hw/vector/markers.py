@@ -5,6 +5,7 @@ A class is a shift and an and, and a class star is a since. Parabix calls the la
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -17,6 +18,10 @@ from .graph import Graph
 from .ir import FALSE, TRUE
 
 _SHORT_RUN = 4
+AS_AUTOMATON = math.inf
+"""Chaining everything keeps the reachable states few."""
+FOR_SOFTWARE = _SHORT_RUN
+"""Chained text has no marks after its first mismatch, so an engine can skip the rest."""
 
 
 class Marks(NamedTuple):
@@ -36,7 +41,7 @@ class Markers:
     """Reads patterns from left to right, or from right to left if `ahead`.
 
     `plus` builds one or more rounds of a longer body. With `whole`, anchors take the position just read as
-    the frame's far end. With `chained`, text is matched one position at a time, as an automaton does.
+    the frame's far end. If `chained` is not 0, text and runs up to that length are matched a position at a time.
     """
 
     def __init__(
@@ -47,7 +52,7 @@ class Markers:
         *,
         ahead: bool = False,
         whole: bool = False,
-        chained: bool = False,
+        chained: float = 0,
     ) -> None:
         self.graph, self.condition, self.plus = graph, condition, plus
         self.ahead, self.whole, self.chained = ahead, whole, chained
@@ -155,7 +160,7 @@ class Markers:
         if low == 0 and (high is None or marks.entry == FALSE):
             begun = graph.either(marks.ended, graph.both(marks.entry, condition))
             return marks._replace(ended=graph.since(condition, begun, high, ahead))
-        if low <= _SHORT_RUN or self.chained:
+        if low <= max(_SHORT_RUN, self.chained):
             begun = self._read([condition] * max(1, low), marks).ended
         else:
             begun = graph.both(graph.shift(self.entering(marks), low - 1, ahead), graph.always(condition, low - 1, ahead))

@@ -1,0 +1,1 @@
+"""The vector IR as machine code, through LLVM."""
