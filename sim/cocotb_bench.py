@@ -114,7 +114,7 @@ def main(simulator: str = "icarus") -> int:
         Path("ports.vlt").write_text(f'`verilator_config\npublic_flat_rw -module "{module}" -var "*"\n')
         options = ["--no-public-flat-rw", "-Wno-fatal", str(Path("ports.vlt").resolve())]
         os.environ["MAKEFLAGS"] = "OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0"
-    files = [HERE.with_name(f"{module}.v")]
+    files = [HERE.parent.parent / f"{module}.v"]
     waves, run_options = os.environ.get("TL2HW_WAVES"), []
     if waves and simulator == "verilator":
         options, run_options = [*options, "--trace"], ["--trace", "--trace-file", waves]

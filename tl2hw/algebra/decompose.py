@@ -31,6 +31,8 @@ class Decomposition:
     kind: str
     """The class whose construction was used."""
     levels: list[str] = field(default_factory=list)
+    counts_length: bool = False
+    """Whether a count of every position stands for `length`."""
 
 
 class Decomposer:
@@ -61,7 +63,7 @@ class Decomposer:
 
     def _cascade(self, kind: str, skeleton: Skeleton, counting: Counting) -> Decomposition:
         cascade = Cascade(self.automaton, self.count, skeleton, counting, self.limits)
-        return self._checked(Decomposition(cascade.formulas, kind, cascade.levels))
+        return self._checked(Decomposition(cascade.formulas, kind, cascade.levels, bool(counting.lengths)))
 
     def within(self, allowed: Operators) -> Decomposition:
         """Raises `Refusal`, with a witness, if no formula over `allowed` has these outputs."""

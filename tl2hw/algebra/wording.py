@@ -93,3 +93,8 @@ def report(language: Classification) -> dict[str, Any]:
         "witnesses": witnesses,
         "needs": needs(language),
     }
+
+
+def unknown_report(why: str) -> dict[str, Any]:
+    sizes = dict.fromkeys(("states", "semigroup_size", "primes"), UNKNOWN)
+    return {**sizes, "classes": dict.fromkeys(CLASSES, UNKNOWN), "witnesses": {}, "needs": f"It is unknown: {why}."}

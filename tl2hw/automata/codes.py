@@ -9,15 +9,14 @@ from ..walk import postorder
 from .bdd import bounded
 from .conditions import as_functions
 
-_LONGEST_DELAY = 3
 _MOST_STATES = 200
 _START = -1
 
 
-def synchronisation_delay(nfa: Nfa) -> int | None:
+def synchronisation_delay(nfa: Nfa, longest: int = 3) -> int | None:
     """The least d for which d code words in a row always start where a code word does.
 
-    None if the body, which has no anchors, is no suffix code or has no small delay. For a body that is
+    None if the body, which has no anchors, is no suffix code or has no delay up to `longest`. For a body that is
     read backwards, it is the mirror image: a prefix code.
     """
     if any(nfa.body.empty) or len(nfa.guards) > _MOST_STATES:
@@ -45,7 +44,7 @@ def synchronisation_delay(nfa: Nfa) -> int | None:
     if not after_a_word(states, restarts=False, at_once=False).isdisjoint(last):
         return None
     astray = set(states)
-    for delay in range(1, _LONGEST_DELAY + 1):
+    for delay in range(1, longest + 1):
         if not (astray := after_a_word(astray, restarts=True, at_once=delay > 1)):
             return delay
     return None

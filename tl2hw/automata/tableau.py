@@ -29,6 +29,7 @@ class Tableau:
         updates = dict(enumerate(results[serial.output_count :], domain.bits))
         self.past = {number[n]: update for n, update in updates.items() if n not in present}
         self.claims = {present[n]: variables[n] for n in present}
+        self.start = space.all_of(~space.variables[variable] for variable in self.past)
         honest = (space.variables[present[n]].equiv(updates[n]) for n in reversed(present))
         self.allowed = possible(domain, space, self.inputs) & space.all_of(honest)
         self._advance = Bdd.make_substitution((self.past | self.claims).items())

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..automata.search import shortest_witness
+from ..automata.search import satisfying_lasso, shortest_witness
 from ..errors import Error
 from ..logic.domain import Domain, Field
 from ..logic.spec import Rule, Spec
 from ..vector import boolean
 from ..vector.graph import Graph
 from ..vector.ir import TRUE
+from .future import check_infinite_meaning
 from .languages import automaton, blaming
 from .planner import make_plan
 from .realise import as_machine
@@ -25,17 +26,37 @@ class Difference:
     """Which of the two holds at some position of `word` where the other does not."""
 
 
+@dataclass(frozen=True)
+class Model:
+    word: list[int]
+    cycle: list[int]
+    """If it is not empty, it follows `word` forever."""
+
+    def spell(self, domain: Domain) -> str:
+        forever = f" then forever {domain.spell_word(self.cycle)}" if self.cycle else ""
+        return (domain.spell_word(self.word) + forever).strip() if self.word else forever.removeprefix(" then ")
+
+
 def somewhere(graph: Graph, vector: int, domain: Domain) -> list[int] | None:
     """A shortest word with a position at which `vector` holds."""
     return shortest_witness(graph, graph.since(TRUE, vector) if graph.looks_ahead(vector) else vector, domain, graph.limits)
 
 
-def satisfy(spec: Spec) -> dict[str, list[int] | None]:
-    plan, words = make_plan(spec, "analysis"), {}
+def satisfy(spec: Spec) -> dict[str, Model | None]:
+    """A `monitor` asks for an infinite word; every other rule, for a finite one."""
+    models: dict[str, Model | None] = {}
     for rule in spec.rules:
         with blaming(rule):
-            words |= {name: somewhere(plan.graph, plan.outputs[name], spec.domain) for name in rule.outputs}
-    return words
+            plan = make_plan(replace(spec, definitions=(replace(rule, kind="match") if rule.kind == "monitor" else rule,)), "analysis")
+            root = plan.outputs[rule.name]
+            if rule.kind == "monitor":
+                check_infinite_meaning(rule.formula)
+                lasso = satisfying_lasso(plan.graph, root, spec.domain, spec.limits)
+                models[rule.name] = lasso and Model(*lasso)
+            else:
+                word = somewhere(plan.graph, root, spec.domain)
+                models[rule.name] = None if word is None else Model(word, [])
+    return models
 
 
 def differences(one: Spec, other: Spec, implication: bool = False) -> list[Difference]:

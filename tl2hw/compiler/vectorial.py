@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..automata.letters import Letters
 from ..automata.mealy import Word
 from ..errors import Error, Refusal
-from ..logic.spec import Spec
+from ..logic.spec import Spec, automaton_spec
 from ..walk import set_bits
 from .decisions import peeks
 from .languages import automaton
@@ -84,3 +84,12 @@ def dfa_of(spec: Spec) -> Named:
         raise Error(f"a DFA has one output, but the spec has {len(spec.outputs)}; pick a rule with `--rule`")
     dfa = automaton(spec, spec.rules).moore(spec.limits)
     return Named(dfa.letters, [f"q{n}" for n in range(len(dfa.moves))], dfa.moves, dfa.accepting)
+
+
+def with_states(spec: Spec) -> Spec:
+    """The spec's DFA, with an output for each state."""
+    dfa = dfa_of(spec)
+    guards = [dfa.letters.exactly(1 << letter) for letter in range(len(dfa.letters))]
+    final = (state for state, accepting in enumerate(dfa.accepting) if accepting)
+    named = {name: {state} for state, name in enumerate(dfa.names)}
+    return automaton_spec(spec.domain, guards, dfa.moves, final, named, spec.limits, spec.rules[0].span)

@@ -90,6 +90,15 @@ def has_anchors(pattern: Pattern) -> bool:
     return any(isinstance(node, Anchor | Look) for node in subpatterns(pattern))
 
 
+def matches_empty(pattern: Pattern) -> bool:
+    """For a pattern without anchors."""
+    empty: dict[Node, bool] = {}
+    for node in subpatterns(pattern):
+        inner = [empty.get(child, False) for child in node.children()]
+        empty[node] = any(inner) if isinstance(node, Choice) else all(inner) or (isinstance(node, Repeat) and not node.low)
+    return empty[pattern]
+
+
 def fixed_length(pattern: Pattern) -> int | None:
     """The length of every match, if they are all equally long."""
     length: dict[Node, int | None] = {}

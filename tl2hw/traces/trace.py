@@ -11,6 +11,8 @@ from io import BufferedIOBase
 from pathlib import Path
 from typing import cast
 
+import numpy as np
+
 from ..errors import Error
 from ..files import decode
 from ..logic.domain import Domain, Lanes
@@ -40,6 +42,8 @@ class Trace:
         self.size = os.path.getsize(path) if os.path.isfile(path) else None
         self.bytes_read = 0
         self.warnings: list[str] = []
+        self.frame_starts = rows()
+        """Where frames begin with no gap before them, from the last position that was not forgotten."""
         self._times: list[str] = []
         self._forgotten = 0
 
@@ -60,16 +64,25 @@ class Trace:
             return byte_pieces(self._blocks(), reading.by_line)
         texts = decode(self._blocks(), self.name)
         if self.domain.kind == "alphabet":
-            return letter_pieces(self.domain, texts, self.name, reading.by_line)
+            return self._noting_starts(letter_pieces(self.domain, texts, self.name, reading.by_line))
         return self._one_frame(Table(self.domain, texts, self.name).batches())
 
     def time(self, position: int) -> str | None:
         """When a sample was taken, if the input says."""
-        return self._times[position - self._forgotten] if self._times else None
+        index = position - self._forgotten
+        return self._times[index] if index < len(self._times) else None
 
-    def forget_times(self, before: int) -> None:
+    def forget(self, before: int) -> None:
+        self.frame_starts = self.frame_starts[self.frame_starts >= before]
         del self._times[: before - self._forgotten]
         self._forgotten = before
+
+    def _noting_starts(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
+        offset = 0
+        for piece in pieces:
+            self.frame_starts = np.append(self.frame_starts, piece.starts + offset)
+            offset += len(piece.lanes)
+            yield piece
 
     def _one_frame(self, batches: Iterable[tuple[Lanes, list[str] | None]]) -> Iterator[Piece]:
         for number, (lanes, times) in enumerate(batches):

@@ -18,7 +18,7 @@ from ..tools import ToolFailed, optional, run_tool
 log = logging.getLogger(__name__)
 
 
-def bench_files(script: dict[str, Any]) -> dict[str, str]:
+def cocotb_files(script: dict[str, Any]) -> dict[str, str]:
     return {
         f"test_{script['module']}.py": shipped("sim", "cocotb_bench.py"),
         f"{script['module']}_vectors.json": json.dumps(script),
@@ -40,12 +40,13 @@ def require(simulator: str) -> None:
 def play(verilog: str, script: dict[str, Any], simulator: str, folder: Path, seconds: float, waves: Path | None) -> list[dict[str, Any]]:
     require(simulator)
     module = script["module"]
-    write_files({folder / name: text for name, text in {f"{module}.v": verilog, **bench_files(script)}.items()})
-    env = {"TL2HW_OBSERVED": str(folder / "observed.json"), "TL2HW_VECTORS": str(folder / f"{module}_vectors.json")}
+    bench = folder / "bench"
+    write_files({folder / f"{module}.v": verilog, **{bench / name: text for name, text in cocotb_files(script).items()}})
+    env = {"TL2HW_OBSERVED": str(folder / "observed.json"), "TL2HW_VECTORS": str(bench / f"{module}_vectors.json")}
     env |= {"TL2HW_WAVES": str(waves)} if waves else {}
     log.info(f"building and running the bench in {simulator}")
     try:
-        run_tool(simulator, [sys.executable, f"test_{module}.py", simulator], folder, seconds, env)
+        run_tool(simulator, [sys.executable, f"test_{module}.py", simulator], bench, seconds, env)
     except ToolFailed:
         # A bench that ran and found a difference also fails, and that is for the caller to describe.
         if not (folder / "observed.json").exists():

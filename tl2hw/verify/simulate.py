@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,18 +15,14 @@ from ..hardware.ports import Top
 from ..logic.domain import unpack
 from ..walk import set_bits
 from . import amaranth_sim, cocotb_sim
+from .dut import Dut
 from .protocol import Beat
 from .script import Frame, Script
 
+Time: TypeAlias = Callable[[int], str | None]
+"""When the sample at an offset of the input was taken."""
+
 _CONTEXT = 16
-
-
-@dataclass(frozen=True)
-class Dut:
-    """Verilog to check in place of the generated module."""
-
-    verilog: str
-    module: str
 
 
 @dataclass(frozen=True)
@@ -38,14 +35,14 @@ class Outcome:
 
 
 def simulate(
-    script: Script, simulator: str = "amaranth", seconds: float = 3600, waves: Path | None = None, dut: Dut | None = None
+    script: Script, simulator: str = "amaranth", seconds: float = 3600, waves: Path | None = None, dut: Dut | None = None, time: Time = lambda _: None
 ) -> Outcome:
     design, vectors = script.design, script.as_json(dut and dut.module)
     with tempfile.TemporaryDirectory(prefix="tl2hw-") as scratch:
         folder = Path(scratch)
         dump = folder / "waves.vcd" if waves else None
         if simulator == "amaranth":
-            top = Top(design.pipeline)
+            top = dut.top if dut and dut.top else Top(design.pipeline)
             observed = amaranth_sim.play(top, top.signals, vectors, dump)
         else:
             observed = cocotb_sim.play(dut.verilog if dut else design.verilog, vectors, simulator, folder, seconds, dump)
@@ -53,21 +50,21 @@ def simulate(
             write_files({waves: next(folder.rglob("waves.vcd")).read_bytes()})
     table = np.concatenate([frame.expected for frame in script.frames], axis=1)
     constant = {name: bool(row[0]) for name, row in zip(design.plan.outputs, table, strict=True) if row.all() or not row.any()}
-    return Outcome(_first_mismatch(script, vectors, observed), len(script.frames), table.shape[1], constant)
+    return Outcome(_first_mismatch(script, vectors, observed, time), len(script.frames), table.shape[1], constant)
 
 
-def _first_mismatch(script: Script, vectors: dict[str, Any], observed: list[dict[str, Any]]) -> str | None:
+def _first_mismatch(script: Script, vectors: dict[str, Any], observed: list[dict[str, Any]], time: Time) -> str | None:
     for phase, planned, seen in zip(script.phases, vectors["phases"], observed, strict=False):
         places = ((frame, beat) for frame in phase.frames for beat in range(len(script.results(frame))))
         for place, wanted, got in zip(places, planned["expected"], seen["beats"], strict=False):
             if wanted != got:
-                return f"mismatch {phase.name}: {_describe(script, *place, wanted, got)}"
+                return f"mismatch {phase.name}: {_describe(script, *place, wanted, got, time)}"
         if seen["fault"]:
             return f"protocol fault {phase.name}: {seen['fault']}"
     return None
 
 
-def _describe(script: Script, frame: Frame, beat: int, wanted: Beat, got: Beat) -> str:
+def _describe(script: Script, frame: Frame, beat: int, wanted: Beat, got: Beat, time: Time) -> str:
     design = script.design
     names, lanes = list(design.plan.outputs), design.pipeline.outputs[0].width
     data = script.payload[:1] if script.is_axis else script.payload
@@ -84,7 +81,10 @@ def _describe(script: Script, frame: Frame, beat: int, wanted: Beat, got: Beat) 
     gap = " " * (design.spec.domain.kind != "bytes")
     before = "".join(spell(symbol) + gap for symbol in unpack(frame.lanes[start:position]))
     after = gap.join(map(spell, unpack(frame.lanes[position : position + _CONTEXT])))
-    offset = "" if frame.offset is None else f" (offset {frame.offset + position} of the input)"
+    offset = ""
+    if frame.offset is not None:
+        when = time(frame.offset + position)
+        offset = f" (offset {frame.offset + position} of the input{f', time {when}' if when else ''})"
     label = f"  input from position {start}: "
     return (
         f"rule `{names[output]}`, frame {frame.number}, position {position}{offset}: "

@@ -1,0 +1,5 @@
+import click
+@click.command()
+def build(): pass
+@click.command()
+def stream(): pass

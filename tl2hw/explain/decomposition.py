@@ -1,0 +1,29 @@
+"""A decomposition as a `.tl` file."""
+
+from __future__ import annotations
+
+from ..algebra.operators import Operators
+from ..algebra.wording import LADDER
+from ..compiler.checker import decomposed
+from ..compiler.decisions import differences
+from ..errors import Error, Source
+from ..logic.spec import Spec
+from ..syntax.printer import Printer, declaration
+from ..syntax.spec import parse_spec
+
+
+def decomposition_text(spec: Spec, allowed: Operators | None = None) -> str:
+    """It is read back, and checked to have the same outputs as `spec`."""
+    printer, lines = Printer(spec.domain, spec.outputs), declaration(spec.domain)
+    for rules, found in decomposed(spec, allowed):
+        uses = f"it uses only {allowed}" if allowed else f"it needs {LADDER[found.kind][0]}"
+        kind = "not solvable" if found.kind == "any" else found.kind
+        lines += ["", f"# {rules[0].name}: {uses}." if allowed else f"# {rules[0].name} is {kind}: {uses}."]
+        lines += [f"# Level {number}: {level}." for number, level in enumerate(found.levels, 1)]
+        heads = [f"{'state' if rule.kind == 'state' else 'match'} {name}" for rule in rules for name in rule.outputs]
+        printer.lengths = found.counts_length
+        lines += printer.statements(list(zip(heads, found.formulas, strict=True)))
+    text = "\n".join([*lines, *[f"initial {spec.initial}"] * bool(spec.initial)]).lstrip() + "\n"
+    if differences(spec, parse_spec(Source("<decomposition>", text), spec.limits)):
+        raise Error("internal check failed: the printed spec differs from the given one; please report this spec")
+    return text
