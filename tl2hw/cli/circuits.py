@@ -16,6 +16,7 @@ from ..fpga.devices import DEVICES
 from ..hardware.options import Options
 from ..logic.frames import whole_frames
 from ..traces.trace import Reading, Trace
+from ..vector.plan import Plan
 from .shared import PATH, POSITIVE, Given, circuit, json_flag, operators_option, print_json, reading, specs, timeout_option
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ def verify(
     design = given.design(compilation, options, name)
     other = load_dut(dut, design) if dut else None
     if formal:
-        return _prove(design, other, vcd, timeout)
+        return _prove(design, compilation.runner.plan, other, vcd, timeout)
     trace = Trace(given.spec.domain, given.paths[0], how) if given.paths else None
     frames = whole_frames(trace.pieces()) if trace else [(None, x) for x in make_frames(compilation.runner, options.width, seed)]
     if trace and not frames:
@@ -113,10 +114,10 @@ def verify(
     return None
 
 
-def _prove(design: Design, dut: Dut | None, vcd: Path | None, timeout: float) -> None:
+def _prove(design: Design, plan: Plan, dut: Dut | None, vcd: Path | None, timeout: float) -> None:
     from ..verify.formal import prove
 
-    verdict = prove(design, timeout, dut)
+    verdict = prove(design, plan, timeout, dut)
     click.echo(verdict.message)
     if verdict.waves and vcd:
         write_files({vcd: verdict.waves})

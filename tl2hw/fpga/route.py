@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..errors import Refusal
 from ..tools import TimedOut, ToolFailed
-from . import toolchain
+from .. import toolchain
 
 log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from typing import Any
 from ..hardware.design import Design
 from ..templates import render
 from ..tools import stop_all
-from . import toolchain
+from .. import toolchain
 from .devices import Device
 from .route import route
 

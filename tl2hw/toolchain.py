@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-from ..errors import Error
-from ..tools import optional, run_tool
+from .errors import Error
+from .tools import optional, run_tool
 
 log = logging.getLogger(__name__)
 
