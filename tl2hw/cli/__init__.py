@@ -6,7 +6,6 @@ import logging
 import os
 import signal
 import sys
-from typing import Any
 
 import click
 
@@ -18,7 +17,7 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> None:
         logger = logging.getLogger("tl2hw")
         logger.handlers, logger.propagate = [logging.StreamHandler(sys.stderr)], False
         logger.setLevel(logging.INFO)

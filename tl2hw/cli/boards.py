@@ -1,5 +1,120 @@
+"""`tl2hw build` and `stream`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 import click
+import numpy as np
+
+from ..compilation import Compilation
+from ..errors import Error
+from ..files import write_files
+from ..fpga.boards import SHORT_NAMES, platform_named, platforms
+from ..hardware.options import Options
+from ..logic.frames import whole_frames
+from ..tools import optional
+from ..traces.trace import Reading, Trace
+from .circuits import name_option
+from .shared import PATH, POSITIVE, Given, circuit, json_flag, operators_option, print_json, reading, specs, timeout_option
+
+if TYPE_CHECKING:
+    from ..fpga.host import Board
+
+baud_option = click.option("--baud", type=POSITIVE, default=115200, show_default=True)
+
+
+def _list_boards(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        short = {kind: name for name, kind in SHORT_NAMES.items()}
+        for name, kind in sorted(platforms().items(), key=lambda item: item[0] not in short):
+            click.echo(f"{short.get(name, ''):12}{name:32}{kind.device}")
+        context.exit()
+
+
 @click.command()
-def build(): pass
+@specs()
+@circuit(ports=False)
+@operators_option
+@name_option
+@click.option("--board", required=True, help="A short name, or a class name from amaranth-boards.")
+@click.option("--list-boards", is_flag=True, is_eager=True, expose_value=False, callback=_list_boards)
+@baud_option
+@click.option("-o", "--output", "folder", type=PATH, default="build", show_default=True, metavar="DIR")
+@click.option("--program", "then_program", is_flag=True, help="Then load it with the board's programmer.")
+@timeout_option(1800)
+def build(
+    given: Given, options: Options, operators: str | None, name: str | None, board: str, baud: int, folder: Path, then_program: bool, timeout: float
+) -> None:
+    """Make a bitstream that matches what `tl2hw stream` sends over the board's UART."""
+    from ..fpga import bitstream
+
+    platform = platform_named(board)
+    design = given.design(given.compilation(operators), options, name)
+    manifest = folder / f"{design.name}.board.json"
+    built = bitstream.build(design, platform, baud, timeout)
+    path = folder / f"{design.name}{built.suffix}"
+    write_files({path: built.content, manifest: json.dumps(design.manifest | {"board": built.facts}, indent=2) + "\n"})
+    click.echo(f"timing met: {built.facts['fmax_mhz']:.1f} MHz by analysis, for a {built.facts['clock_mhz']:g} MHz clock", err=True)
+    click.echo(path)
+    if then_program:
+        bitstream.program(platform, path)
+
+
 @click.command()
-def stream(): pass
+@specs("SPEC [INPUT]")
+@reading
+@click.option("--port", required=True, metavar="DEVICE", help="The board's serial port, as in /dev/ttyUSB1.")
+@baud_option
+@click.option("--compare", is_flag=True, help="Exit with 1 if the software engine finds other matches.")
+@click.option("--self-test", is_flag=True, help="Run the built-in test at full width and clock.")
+@operators_option
+@click.option("--timeout", type=click.FloatRange(0, 1e6, min_open=True), default=5, show_default=True, help="Seconds of silence to bear.")
+@json_flag
+def stream(
+    given: Given, how: Reading, port: str, baud: int, compare: bool, self_test: bool, operators: str | None, timeout: float, as_json: bool
+) -> None:
+    """Send INPUT to a board, and print the matches that it reports."""
+    from ..fpga.host import Board
+
+    if not given.paths and not self_test:
+        raise click.UsageError("give an INPUT, or --self-test")
+    serial, compilation = optional("serial", "fpga", "`stream`"), given.compilation(operators)
+    frames = whole_frames(Trace(given.spec.domain, given.paths[0], how).pieces()) if given.paths else []
+    names = given.spec.outputs
+    found: list[list[int]] = [[] for _ in names]
+    try:
+        with serial.Serial(port, baud) as connection:
+            board = Board(connection, given.spec, timeout)
+            if self_test:
+                _self_test(board, compilation)
+            for frame, position, output in board.matches([lanes for _, lanes in frames]):
+                found[output].append(frames[frame][0] + position)
+                if not as_json:
+                    click.echo(f"{names[output]}\t{found[output][-1]}")
+    except (serial.SerialException, ValueError) as failure:
+        raise Error(str(getattr(failure, "strerror", None) or failure), port) from None
+    if as_json:
+        print_json(dict(zip(names, found, strict=True)))
+    if compare and frames:
+        tables = compilation.runner.frames([lanes for _, lanes in frames])
+        for number, name in enumerate(names):
+            expected = np.concatenate([np.flatnonzero(table[number]) + start for (start, _), table in zip(frames, tables, strict=True)])
+            for position in np.setxor1d(expected, np.array(found[number], np.int64))[:1]:
+                side = "engine" if position in expected else "board"
+                click.echo(f"mismatch: only the {side} has `{name}` at {position}", err=True)
+                sys.exit(1)
+        click.echo("the board's matches equal the engine's", err=True)
+
+
+def _self_test(board: Board, compilation: Compilation) -> None:
+    from ..fpga.pattern import BEATS, self_test_pattern
+
+    pattern, signature = self_test_pattern(compilation.design(Options(board.width))), board.self_test()
+    if signature != pattern.signature:
+        click.echo(f"self-test failed: the signature is {signature:08x}, but the engine predicts {pattern.signature:08x}", err=True)
+        sys.exit(1)
+    click.echo(f"self-test passed: {BEATS:,} beats of {board.width} positions, with {pattern.matches:,} matches", err=True)

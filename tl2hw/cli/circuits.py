@@ -137,7 +137,7 @@ def synth(given: Given, options: Options, operators: str | None, device: str, se
     from ..fpga.synth import Job, measure
 
     design = given.design(given.compilation(operators), options, "matcher")
-    result = measure(Job.of(design, DEVICES[device]), range(1, seeds + 1), timeout)
+    result = measure(Job.of(design, DEVICES[device]), range(1, seeds + 1), timeout, lambda step: click.echo(step, err=True))
     result |= {"width": options.width, "latency": design.pipeline.port_latency}
     if as_json:
         return print_json(result)

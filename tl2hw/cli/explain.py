@@ -1,3 +1,54 @@
+"""`tl2hw explain`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
 import click
+
+from ..errors import Error, Source
+from ..files import write_files
+from ..hardware.options import Options
+from ..logic.domain import unpack
+from ..logic.frames import whole_frames
+from ..syntax.words import parse_word
+from ..traces.trace import Reading, Trace
+from .shared import PATH, Given, circuit, reading, specs
+
+_MOST_RULES = 8
+_LONGEST_WORD = 200
+
+
 @click.command()
-def explain(): pass
+@specs("SPEC [INPUT]")
+@circuit(ports=False)
+@reading
+@click.option("--word", metavar="WORD", help="Letters, bytes, or samples such as '{a,b} {} {data=3}'.")
+@click.option("-o", "--output", type=PATH, metavar="PAGE.html", help="Write a page with pictures.")
+def explain(given: Given, options: Options, how: Reading, word: str | None, output: Path | None) -> None:
+    """Show each rule's class, its hardware, and every subformula's bits on a word, or on the start of INPUT."""
+    from ..explain.page import page
+    from ..explain.story import Story
+    from ..explain.vectors import shorten
+
+    spec, symbols = given.spec, None
+    if word is not None:
+        symbols = parse_word(spec.domain, Source("--word", word), spec.limits)
+    elif given.paths:
+        pieces = (whole_frames([piece.cut(0, 1 << 16)]) for piece in Trace(spec.domain, given.paths[0], how).pieces())
+        symbols = next((unpack(frames[0][1][:_LONGEST_WORD]) for frames in pieces if frames), [])
+    if symbols is not None and not 0 < len(symbols) <= _LONGEST_WORD:
+        raise Error(f"the word must have 1 to {_LONGEST_WORD} positions, but it has {len(symbols)}")
+    options.check(spec.limits)
+    stories, left_out = [Story(spec, rule, options, symbols) for rule in spec.rules[:_MOST_RULES]], len(spec.rules[_MOST_RULES:])
+    if output:
+        given.protect([output])
+        write_files({output: page(stories, "Formula" if given.names[0] == "-e" else Path(given.names[0]).name, left_out)})
+        return click.echo(output)
+    for story in stories:
+        lines = [f"{story.rule.kind} {story.rule.name} = {shorten(story.rule.text)}", ""]
+        for language in story.languages:
+            first, *rest = story.needs(language)
+            lines += [f"{language.name}: {first}", *(f"  {line}" for line in rest)]
+        click.echo("\n".join([*lines, "", *story.hardware(), "", *story.table(), ""]))
+    return click.echo(f"{left_out} more rules are left out; pick them with --rule\n" * bool(left_out), nl=False)

@@ -31,10 +31,7 @@ class Routed:
 
 
 def route(family: str, arguments: Sequence[str], seed: int, folder: Path, seconds: float) -> Routed:
-    """The router can loop forever, so a run that times out is tried once more with another seed.
-
-    `{seed}` in an argument stands for the seed.
-    """
+    """The router can loop forever, so a run that times out is tried once more with another seed."""
     try:
         return _route(family, arguments, seed, folder, seconds)
     except TimedOut:
@@ -44,7 +41,7 @@ def route(family: str, arguments: Sequence[str], seed: int, folder: Path, second
 
 def _route(family: str, arguments: Sequence[str], seed: int, folder: Path, seconds: float) -> Routed:
     report = f"report{seed}.json"
-    command = [*(a.replace("{seed}", str(seed)) for a in arguments), "--seed", str(seed), "--report", report]
+    command = [*arguments, "--seed", str(seed), "--report", report]
     try:
         toolchain.run(f"nextpnr-{family}", [*command, "--timing-allow-fail"], folder, seconds)
     except ToolFailed as failure:

@@ -7,7 +7,7 @@ import logging
 import os
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -79,16 +79,16 @@ def synthesise(job: Job, folder: Path, seconds: float) -> dict[str, int]:
     }
 
 
-def measure(job: Job, seeds: Sequence[int], seconds: float, parallel: int | None = None) -> dict[str, Any]:
+def measure(job: Job, seeds: Sequence[int], seconds: float, announce: Callable[[str], None] = log.debug) -> dict[str, Any]:
     """The best of `seeds`. The clock is nextpnr's timing analysis, not a run on a board."""
     device = job.device
     with tempfile.TemporaryDirectory(prefix="tl2hw-") as scratch:
         folder = Path(scratch)
-        log.info("synthesising with Yosys")
+        announce("synthesising with Yosys")
         size = synthesise(job, folder, seconds)
-        log.info(f"placing and routing {size['luts']:,} LUTs with seeds {', '.join(map(str, seeds))}")
+        announce(f"placing and routing {size['luts']:,} LUTs with seeds {', '.join(map(str, seeds))}")
         arguments = [*device.arguments, "--json", "netlist.json", "--freq", _TARGET_MHZ]
-        with ThreadPoolExecutor(parallel or os.cpu_count()) as pool:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
             try:
                 runs = list(pool.map(lambda seed: route(device.family, arguments, seed, folder, seconds), seeds))
             except KeyboardInterrupt:

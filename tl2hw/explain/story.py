@@ -1,0 +1,109 @@
+"""All that `explain` says about one rule, before it is laid out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..algebra.wording import LADDER, explain_witness, needs, weakest_class
+from ..compilation import Compilation
+from ..compiler.checker import Language, languages
+from ..compiler.realise import effort
+from ..errors import Error
+from ..hardware.design import Design
+from ..hardware.options import Options
+from ..logic.domain import unpack
+from ..logic.spec import Rule, Spec
+from ..verify.stimulus import make_frames
+from .vectors import Row, rows_of
+
+_EXAMPLE_LENGTH = range(8, 49)
+_EFFORT = 4
+
+
+@dataclass
+class Story:
+    whole: Spec
+    rule: Rule
+    options: Options
+    given_word: list[int] | None = None
+
+    @cached_property
+    def compilation(self) -> Compilation:
+        kept = tuple(rule for rule in self.whole.definitions if rule is self.rule or rule.kind == "let")
+        return Compilation(replace(self.whole, definitions=kept, initial=None))
+
+    @property
+    def spec(self) -> Spec:
+        return self.compilation.spec
+
+    @cached_property
+    def languages(self) -> list[Language]:
+        return list(languages(replace(self.spec, limits=effort(self.spec.limits, _EFFORT))))
+
+    def needs(self, language: Language) -> list[str]:
+        """What it needs, and why the next weaker class fails."""
+        if (classes := language.classes) is None:
+            return [f"Its class is unknown, because {language.note}."]
+        name, certain = weakest_class(classes)
+        weaker = list(LADDER)[list(LADDER).index(name) - 1]
+        lines = [f"Class {'beyond solvable' if name == 'any' and certain else name}. {needs(classes)}"]
+        lines += [f"Note: {language.note}."] * bool(language.note)
+        if certain and name != "boolean" and (witness := classes.witness(weaker)):
+            reason, *example = explain_witness(classes.dfa.letters, witness)
+            lines += [f"With {LADDER[weaker][0]} it cannot be built: {reason}.", *example]
+        return lines
+
+    @cached_property
+    def design(self) -> Design | str:
+        """The circuit, or why there is none."""
+        try:
+            return self.compilation.design(self.options)
+        except Error as error:
+            return error.message
+
+    def hardware(self) -> list[str]:
+        if isinstance(design := self.design, str):
+            return [f"There is no circuit: {design}."]
+        manifest = design.manifest
+        luts, ffs = (sum(output["estimate"][kind] for output in manifest["outputs"]) for kind in ("luts", "ffs"))
+        return [
+            f"At W = {self.options.width} the circuit uses the operators {', '.join(manifest['operators']) or '(none)'}, "
+            f"in {design.pipeline.schedule.count} stages; the latency at its ports is {manifest['latency']} clocks.",
+            f"Estimate, without the ports: {luts:,} LUTs and {ffs:,} flip-flops.",
+            *(f"Chosen: {choice}." for choice in design.plan.choices[self.rule.name]),
+        ]
+
+    @cached_property
+    def word(self) -> list[int]:
+        """The user's word, or one on which the outputs change."""
+        if self.given_word is not None:
+            return self.given_word
+        runner = self.compilation.runner
+        frames = [lanes[: _EXAMPLE_LENGTH[-1]] for lanes in make_frames(runner, 4, seed=1)]
+
+        def interest(index: int) -> tuple[bool, bool, float]:
+            changes, length = int((tables[index][:, 1:] != tables[index][:, :-1]).sum()), len(frames[index])
+            return changes > 0, length in _EXAMPLE_LENGTH, min(changes, 4) - abs(length - 16) / 8
+
+        tables = runner.frames(frames)
+        return unpack(frames[max(range(len(frames)), key=interest)])
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        (table,) = self.compilation.runner.frames([self.spec.domain.pack(self.word)])
+        outputs = [Row(f"= {name}", bits.tolist()) for name, bits in zip(self.rule.outputs, table, strict=True)]
+        return [*rows_of(self.spec, self.rule, self.word), *outputs]
+
+    def symbol_rows(self) -> list[tuple[str, list[str]]]:
+        """The word, where the rows of bits do not already show it."""
+        domain = self.spec.domain
+        if domain.kind != "signals":
+            return [("word", [domain.spell(symbol).removeprefix("\\x") for symbol in self.word])]
+        return [(field.name, [f"{field.read(symbol):x}" for symbol in self.word]) for field in domain.fields if field.width > 1]
+
+    def table(self) -> list[str]:
+        rows = [("position", [str(n % 10) for n in range(len(self.word))]), *self.symbol_rows()]
+        rows += [("  " * row.is_step + row.label, ["01"[bit] for bit in row.bits]) for row in self.rows]
+        label, cell = max(len(name) for name, _ in rows), max(len(text) for _, cells in rows for text in cells)
+        return [f"{name:{label}}  {' '.join(text.rjust(cell) for text in cells)}" for name, cells in rows]

@@ -1,0 +1,1 @@
+"""The design that goes on a board: a matcher behind a UART."""
