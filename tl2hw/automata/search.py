@@ -8,7 +8,7 @@ from ..errors import LimitError
 from ..limits import Limits
 from ..logic.domain import Domain
 from ..vector.graph import Graph
-from ..vector.ir import FALSE
+from ..vector.ir import FALSE, Op
 from ..vector.serial import Serial
 from .bdd import Bdd, bounded
 from .infinite import fulfilments
@@ -17,6 +17,7 @@ from .progression import automaton_of
 from .tableau import Tableau
 
 _FIRST_ATTEMPT = 500
+_SHORT_DELAY = 4
 
 
 def shortest_witness(graph: Graph, root: int, domain: Domain, limits: Limits) -> list[int] | None:
@@ -29,7 +30,8 @@ def shortest_witness(graph: Graph, root: int, domain: Domain, limits: Limits) ->
         pass
     try:
         with bounded():
-            return _symbolic(Tableau.of(Serial.of(graph, [root], domain.bits), domain, limits), limits)
+            delays = [n for n in graph.cone([root]) if graph.nodes[n].op is Op.SHIFT and graph.nodes[n].param > _SHORT_DELAY]
+            return _symbolic(Tableau.of(Serial.of(graph, [root], domain.bits), domain, limits, delays), limits)
     except LimitError:
         return first_output(automaton_of(graph, [root], domain, limits))
 

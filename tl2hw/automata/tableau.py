@@ -36,8 +36,11 @@ class Tableau:
         self._chosen = space.all_of([*self.inputs, *self.claims.values()])
 
     @staticmethod
-    def of(serial: Serial, domain: Domain, limits: Limits) -> Tableau:
-        """With each input beside the registers that read it, so that independent rules stay independent."""
+    def of(serial: Serial, domain: Domain, limits: Limits, shifts: Sequence[int] = ()) -> Tableau:
+        """With each input beside the registers that read it, so that independent rules stay independent.
+
+        The delay lines in `shifts` are interleaved instead, so that bits that leave them together are neighbours.
+        """
         step = serial.step
         order: dict[int, None] = {}
         updates = dict(enumerate(step.outputs[serial.output_count :], domain.bits))
@@ -56,6 +59,9 @@ class Tableau:
         groups: dict[tuple[str, int], list[int]] = {}
         for n in dict.fromkeys([*order, *range(domain.bits + len(updates))]):
             groups.setdefault(owner.get(n, ("input", n)), []).append(n)
+        lines = [groups.pop(("register", node)) for node in shifts]
+        for distance in range(max(map(len, lines), default=0)):
+            groups["distance", distance] = [max(line) - distance for line in lines if distance < len(line)]
         number, present, size = [0] * (domain.bits + len(updates)), {}, 0
         for n in (n for group in groups.values() for n in sorted(group)):
             number[n], size = size, size + 1

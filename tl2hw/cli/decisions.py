@@ -41,13 +41,14 @@ def sat(given: Given, as_json: bool) -> None:
 @click.command()
 @specs("SPEC SPEC")
 @click.option("--implies", is_flag=True, help="Ask only whether the second holds wherever the first does.")
+@click.option("--languages", is_flag=True, help="Compare only the last position of each word.")
 @json_flag
-def equiv(given: Given, implies: bool, as_json: bool) -> None:
+def equiv(given: Given, implies: bool, languages: bool, as_json: bool) -> None:
     """Decide whether two specs have the same outputs on every input, or find a shortest word that differs.
 
     A spec given with -e comes before one in a file.
     """
-    found = differences(*given.specs, implies)  # type: ignore[call-arg]
+    found = differences(given.specs[0], given.specs[1], implies, languages)
     if as_json:
         listed = [{"outputs": d.outputs, "holds": d.holds, "witness": _listed(d.domain, d.word)} for d in found]
         print_json({"implies" if implies else "equivalent": not found, "differences": listed})
@@ -58,6 +59,8 @@ def equiv(given: Given, implies: bool, as_json: bool) -> None:
         holds, fails = sides if difference.holds[0] else sides[::-1]
         verdict = "not implied" if implies else "not equivalent"
         click.echo(f"{verdict}: on {difference.domain.spell_word(difference.word)}, {holds} holds where {fails} does not")
+    if found and not languages and not differences(given.specs[0], given.specs[1], implies, last_only=True):
+        click.echo("They differ only by looking ahead: with --languages, which compares last positions, the answer is yes.", err=True)
     sys.exit(int(bool(found)))
 
 

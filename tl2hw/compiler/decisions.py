@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ..automata.search import satisfying_lasso, shortest_witness
 from ..errors import Error
@@ -59,8 +60,8 @@ def satisfy(spec: Spec) -> dict[str, Model | None]:
     return models
 
 
-def differences(one: Spec, other: Spec, implication: bool = False) -> list[Difference]:
-    """Outputs pair up by name, or as they are if each spec has one rule."""
+def differences(one: Spec, other: Spec, implication: bool = False, last_only: bool = False) -> list[Difference]:
+    """Outputs pair up by name, or as they are if each spec has one rule. With `last_only`, only languages are compared."""
     domain, graph = _common_domain(one.domain, other.domain), Graph(one.limits)
     sides = []
     for spec in (one, other):
@@ -71,7 +72,8 @@ def differences(one: Spec, other: Spec, implication: bool = False) -> list[Diffe
     for names in _pairs(one, other):
         left, right = sides[0][names[0]], sides[1][names[1]]
         gaps = {(True, False): graph.both(left, graph.invert(right)), (False, True): graph.both(right, graph.invert(left))}
-        words = {holds: somewhere(graph, gap, domain) for holds, gap in gaps.items() if holds[0] or not implication}
+        search = partial(shortest_witness, limits=graph.limits) if last_only else somewhere
+        words = {holds: search(graph, gap, domain) for holds, gap in gaps.items() if holds[0] or not implication}
         witnesses = [Difference(names, domain, word, holds) for holds, word in words.items() if word]
         found += sorted(witnesses, key=lambda witness: len(witness.word))[:1]
     return found

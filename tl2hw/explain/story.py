@@ -84,7 +84,8 @@ class Story:
 
         def interest(index: int) -> tuple[bool, bool, float]:
             changes, length = int((tables[index][:, 1:] != tables[index][:, :-1]).sum()), len(frames[index])
-            return changes > 0, length in _EXAMPLE_LENGTH, min(changes, 4) - abs(length - 16) / 8
+            variety = min(4, len(set(unpack(frames[index]))))
+            return changes > 0, length in _EXAMPLE_LENGTH, min(changes, 4) + variety - abs(length - 16) / 8
 
         tables = runner.frames(frames)
         return unpack(frames[max(range(len(frames)), key=interest)])

@@ -6,12 +6,16 @@ from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..walk import set_bits
 from .core import Core
+from .netlist import gather
 from .pipeline import Pipeline
 from .queue import Queue, step
 
 # Clocks from a result leaving the core to its credit being usable again.
 _CREDIT_LOOP = 4
+_BANK_BITS = 48
+_MOST_BANKS = 32
 
 
 class Matcher(wiring.Component):
@@ -37,15 +41,20 @@ class Matcher(wiring.Component):
         pipeline, beat = self.pipeline, self.i.payload
         depth = queue_depth(pipeline)
         m.submodules.core = core = Core(pipeline)
-        m.submodules.queue = queue = Queue(len(self.o.payload.as_value()), depth)
         m.d.comb += [
             core.i_valid.eq(self.i.valid & self.i.ready),
             core.i_data.eq(Cat(lane[: pipeline.plan.domain.bits] for lane in beat.data)),
             *(core.i_keep.eq(beat.keep), core.i_last.eq(beat.last)),
-            queue.i_valid.eq(core.o_valid),
-            queue.i_data.eq(Cat(core.o_data, core.o_keep[: len(self.o.payload.keep)], core.o_last)),
-            *(self.o.valid.eq(queue.o_valid), self.o.payload.eq(queue.o_data), queue.o_ready.eq(self.o.ready)),
         ]
+        result, stored = Signal(len(self.o.payload.as_value()), name="result"), []
+        m.d.comb += result.eq(Cat(core.o_data, core.o_keep[: len(self.o.payload.keep)], core.o_last))
+        for number, places in enumerate(banks(pipeline)):
+            m.submodules[f"queue{number}"] = queue = Queue(len(places), depth)
+            m.d.comb += [queue.i_valid.eq(core.o_valid), queue.i_data.eq(gather(result, places)), queue.o_ready.eq(self.o.ready)]
+            stored.append(queue.o_data)
+        kept = {place: number for number, place in enumerate(place for places in banks(pipeline) for place in places)}
+        m.d.comb += (words := Signal(len(kept), name="stored")).eq(Cat(stored))
+        m.d.comb += [self.o.valid.eq(queue.o_valid), self.o.payload.eq(gather(words, list(map(kept.get, range(len(result))))))]
         # `spent` is a clock late, so one more beat gets in after the count has gone negative.
         credits = Signal(range(-2, depth), init=depth - 2)
         spent, returned = Signal(name="spent"), Signal(name="returned")
@@ -56,6 +65,19 @@ class Matcher(wiring.Component):
         ]
         m.d.comb += self.i.ready.eq(~credits[-1])
         return m
+
+
+def banks(pipeline: Pipeline) -> list[list[int]]:
+    """The bits of a result that each FIFO holds. Bits that are always 0 are in none.
+
+    Each has its own pointers, so that no address or enable has to cross the chip.
+    """
+    lanes = pipeline.outputs[0].width
+    live = [number * lanes + lane for number, output in enumerate(pipeline.outputs) for lane in set_bits(output.live)]
+    live += range(lanes * len(pipeline.outputs), lanes * (len(pipeline.outputs) + 1) + 1)
+    count = min(_MOST_BANKS, -(-len(live) // _BANK_BITS))
+    size = -(-len(live) // (4 * count)) * 4
+    return [live[start : start + size] for start in range(0, len(live), size)]
 
 
 def queue_depth(pipeline: Pipeline) -> int:

@@ -145,7 +145,7 @@ class Netlist:
             return sources[0]
 
         def build(_: object, *values: Value) -> Value:
-            return _gather(Cat(values) if len(values) > 1 else values[0], lanes)
+            return gather(Cat(values) if len(values) > 1 else values[0], lanes)
 
         return self.add(Cell(Kind.WIRING, len(lanes), tuple(sources), build=build, live=live), tuple(lanes))
 
@@ -170,7 +170,7 @@ class Netlist:
         return x
 
 
-def _gather(value: Value, lanes: Sequence[int | None]) -> Value:
+def gather(value: Value, lanes: Sequence[int | None]) -> Value:
     """Runs of adjacent lanes become slices, which Amaranth handles much faster than single bits."""
     parts: list[Value] = []
     start = 0

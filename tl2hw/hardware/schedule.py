@@ -15,6 +15,8 @@ from .mapping import Lut
 from .netlist import Cell, Kind
 
 _PASSES = 3
+_MANY_USERS = 8
+_FAST_LEVELS = 3
 
 
 @dataclass(eq=False)
@@ -125,8 +127,15 @@ class Scheduler:
     def _length(self, unit: _Unit) -> int:
         return min(unit.levels, self.levels)
 
+    def _ends_stage(self, unit: _Unit) -> bool:
+        """A wire to many users crosses the chip, so it should start at a register."""
+        return self.levels <= _FAST_LEVELS and unit.levels > 0 and len(unit.users) >= _MANY_USERS
+
+    def _end(self, unit: _Unit) -> int:
+        return (self._stage(unit) + 1) * self.levels if self._ends_stage(unit) else unit.slot + self._length(unit)
+
     def _ready(self, unit: _Unit) -> int:
-        return max((need.slot + self._length(need) for need in unit.needs), default=0)
+        return max(map(self._end, unit.needs), default=0)
 
     def _earliest(self, unit: _Unit, stage: int) -> int:
         slot = max(self._ready(unit), stage * self.levels)
@@ -136,7 +145,7 @@ class Scheduler:
     def _latest(self, unit: _Unit, stage: int) -> int:
         deadlines = (user.slot - self.levels * (user.cell.kind is Kind.WAIT) for user in unit.users)
         end = min([(stage + 1) * self.levels, *deadlines])
-        overruns = 0 < end % self.levels < self._length(unit)
+        overruns = self._ends_stage(unit) or end % self.levels < self._length(unit)
         return end - (end % self.levels if overruns else 0) - self._length(unit)
 
     def _improve(self, unit: _Unit, late: bool) -> None:

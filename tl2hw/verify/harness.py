@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..hardware.design import Design
-from ..hardware.matcher import queue_depth
+from ..hardware.matcher import banks, queue_depth
 from ..templates import render
 from ..vector import boolean
 from ..vector.graph import Graph
@@ -98,6 +98,7 @@ def results_harness(design: Design, module: str, *, core_only: bool, known_timin
         lane_bits=8 * plan.domain.lane_bytes,
         registers=len(model.registers),
         ahead=ahead,
+        dead=sum(((1 << x.width) - 1 ^ x.live) << number * x.width for number, x in enumerate(pipeline.outputs)),
         stages=pipeline.latency,
         is_axis=is_axis,
         stalls=is_axis and not core_only,
@@ -113,8 +114,11 @@ def ports_harness(design: Design, module: str) -> Harness:
     lanes = pipeline.outputs[0].width
     bits = lanes * len(pipeline.outputs)
     observed = {f"stream.{name}": name for name in ("credits", "spent", "returned")}
-    observed |= {f"stream.queue.{name}": name for name in ("backlog", "write_at", "read_at")}
-    observed |= {f"stream.queue.words[{n}]": f"words[{n} * RESULT +: RESULT]" for n in range(depth)}
+    held = banks(pipeline)
+    for bank, places in enumerate(held):
+        queue = f"stream.queue{bank}"
+        observed |= {f"{queue}.{name}": f"{name}{bank}" for name in ("backlog", "write_at", "read_at", "o_valid")}
+        observed |= {f"{queue}.words[{n}]": f"words{bank}[{n * len(places)} +: {len(places)}]" for n in range(depth)}
     results = ("finished", "result[RESULT - 1]", f"result[{bits} +: {lanes}]", f"result[0 +: {bits}]")
     cut = {f"{name}.i": wire for name, wire in zip(_CORE, results, strict=True)}
     text = render(
@@ -127,6 +131,8 @@ def ports_harness(design: Design, module: str) -> Harness:
         result_bits=bits + lanes + 1,
         padded_bits=-(-bits // 8) * 8,
         depth=depth,
+        banks=held,
+        live=sum(1 << place for places in held for place in places),
         per_frame=design.options.report == "frame",
     )
     return Harness("the FIFO", text, list(observed), list(_CORE))
