@@ -68,6 +68,6 @@ def test_past_a_budget_a_verdict_is_unknown(cli, tmp_path):
     full = dfas.dfa_of({"a": [*range(1, size), 0], "b": [1, 0, *range(2, size)], "c": [0, 0, *range(2, size)]}, [0])
     report = json.loads(cli("classify", dfas.save(full, tmp_path), "--json").stdout)["out"]
     assert (report["semigroup_size"], report["primes"], report["classes"]["solvable"]) == ("unknown", [2, 3, 5, 7], False)
-    small = classes(cli, "a S (b & Y(!a S c))", "--limit", "semigroup=2")["classes"]
+    small = classes(cli, "accept (a U b) & F(last & (a S c))", "--limit", "semigroup=2")["classes"]
     assert (small["aperiodic"], small["locally_r_trivial"], small["definite"]) == ("unknown", False, False)
     assert set(classes(cli, "Y[20] a")["classes"].values()) == {"unknown"}

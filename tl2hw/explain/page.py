@@ -67,7 +67,7 @@ def page(stories: list[Story], title: str, left_out: int) -> str:
                 "story": story,
                 "languages": [_language(story, index) for index in range(len(story.languages))],
                 "cascade": _cascade(story),
-                "circuit": pipeline and len(pipeline.schedule.stages) <= pictures.MOST_CELLS and pictures.circuit(pipeline),
+                "circuit": pipeline and pictures.fits(pipeline) and pictures.circuit(pipeline),
                 "outputs": [] if isinstance(story.design, str) else story.design.manifest["outputs"],
             }
         )

@@ -70,11 +70,16 @@ def automaton(dfa: Named) -> Drawing:
     return drawing
 
 
+def fits(pipeline: Pipeline) -> bool:
+    return len(pipeline.schedule.stages) <= MOST_CELLS and len(pipeline.parts) == 1
+
+
 def circuit(pipeline: Pipeline) -> Drawing:
     """A band for each stage, and in it a column for each level of logic."""
-    stages, names = pipeline.schedule.stages, {pipeline.keep_source: "keep", pipeline.last_beat: "last"}
+    stages, (part,) = pipeline.schedule.stages, pipeline.parts
+    names = {part.keep: "keep", part.last_beat: "last"}
     bits = (field.bit(n).name for field in pipeline.plan.domain.fields for n in range(field.width))
-    names |= dict(zip(pipeline.planes, bits, strict=True))
+    names |= dict(zip(part.planes, bits, strict=True))
 
     def feeding(cells: tuple[Cell, ...]) -> list[Cell]:
         return [c for c in postorder(cells, lambda c: () if c in stages else inputs_of(c, pipeline.luts)) if c in stages]

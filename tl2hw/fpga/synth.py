@@ -70,8 +70,9 @@ def synthesise(job: Job, folder: Path, seconds: float) -> dict[str, int]:
     (folder / "harness.v").write_text(job.harness)
     script = f"read_verilog design.v harness.v; {job.device.synthesis} -top timing_harness -json netlist.json"
     toolchain.run("yosys", ["-q", "-p", script], folder, seconds)
-    cells = json.loads((folder / "netlist.json").read_text())["modules"][job.module]["cells"]
-    kinds = Counter(cell["type"] for cell in cells.values())
+    modules = json.loads((folder / "netlist.json").read_text())["modules"].items()
+    own = (module for name, module in modules if name.partition(".")[0] == job.module)
+    kinds = Counter(cell["type"] for module in own for cell in module["cells"].values())
     return {
         "luts": sum(kinds[kind] * sites for kind, sites in _LUTS.items()),
         "ffs": sum(count for kind, count in kinds.items() if kind == "TRELLIS_FF" or kind.startswith("SB_DFF")),

@@ -2,13 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .emit import Emitter
+from .netlist import Cell
 from .pipeline import Pipeline
 from .stage import Stage
+
+
+class _Beat:
+    """A beat and its control signals, as the first stage sees them."""
+
+    def __init__(self, bits: int, width: int, registered: bool) -> None:
+        self.domain = "sync" if registered else "comb"
+        self.data = Signal(bits, name="lanes", reset_less=True)
+        self.keep = Signal(width, name="keep_s0", reset_less=True)
+        self.valid = Signal(name="valid_s0")
+        self.clear = Signal(name="clear_s0", init=1)
+        self.enable = Signal(name="enable_s0", init=1)
+        self.signals = (self.data, self.keep, self.valid, self.clear, self.enable)
+
+    def take(self, m: Module, values: Sequence[Value]) -> None:
+        m.d[self.domain] += [signal.eq(value) for signal, value in zip(self.signals, values, strict=True)]
+
+
+def _copy(m: Module, beat: _Beat, name: str) -> _Beat:
+    """A register in a module of its own, which the Verilog tells synthesis to keep, or it would merge the copies."""
+    inner, copy = Module(), _Beat(len(beat.data), len(beat.keep), registered=True)
+    copy.take(inner, beat.signals)
+    m.submodules[name] = inner
+    return copy
 
 
 class Core(wiring.Component):
@@ -42,20 +69,19 @@ class Core(wiring.Component):
         if not pipeline.full_beats:
             # In simulation, one unknown bit in an unused lane would make a whole sum unknown.
             lanes = [Mux(self.i_keep[lane], value, 0) for lane, value in enumerate(lanes)]
-        entry = m.d.sync if pipeline.registers_input else m.d.comb
-        data = Signal(len(self.i_data), name="lanes", reset_less=True)
-        keep = Signal(options.width, name="keep_s0", reset_less=True)
-        valid, clear = Signal(name="valid_s0"), Signal(name="clear_s0", init=1)
-        entry += [data.eq(Cat(lanes)), keep.eq(self.i_keep), valid.eq(self.i_valid), clear.eq(self.i_valid & self.i_last)]
-        enable = Signal(name="enable_s0", init=1)
-        entry += enable.eq(self.i_valid)
-        first = Stage(m, 0, valid, clear, enable, resets=not pipeline.registers_input)
-        sources: dict[object, Value] = {pipeline.keep_source: keep, pipeline.last_beat: clear}
-        for bit, plane in enumerate(pipeline.planes):
-            if plane in pipeline.schedule.stages:
-                sources[plane] = first.wire(data[bit::bits], f"bit{bit}")
-        emitter = Emitter(first, sources, pipeline.luts, pipeline.schedule)  # type: ignore[arg-type]
-        final = emitter.stages[-1]
+        beat = _Beat(len(self.i_data), options.width, pipeline.registers_input)
+        given = (Cat(lanes), self.i_keep, self.i_valid, self.i_valid & self.i_last, self.i_valid)
+        beat.take(m, given)
+        entries: list[Stage] = []
+        sources: dict[Cell, Value] = {}
+        for number, part in enumerate(pipeline.parts):
+            own = beat if len(pipeline.parts) == 1 else _copy(m, beat, f"part{number}")
+            entries.append(Stage(m, 0, own.valid, own.clear, own.enable, resets=not pipeline.registers_input))
+            sources |= {part.keep: own.keep, part.last_beat: own.clear}
+            used_planes = ((bit, plane) for bit, plane in enumerate(part.planes) if plane in pipeline.schedule.stages)
+            sources |= {plane: entries[-1].wire(own.data[bit::bits], f"bit{bit}") for bit, plane in used_planes}
+        emitter = Emitter(entries, sources, pipeline.luts, pipeline.schedule)
+        final = emitter.stages[-1][-1]
         per_frame = options.report == "frame"
         leaves = final.valid & final.clear if per_frame else final.valid
         results = Cat(emitter.output(output) for output in pipeline.outputs)

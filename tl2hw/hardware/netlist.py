@@ -48,6 +48,7 @@ class Cell:
     ffs: int = 0
     role: str = ""
     label: str = ""
+    part: int = 0
     number: int = 0
     arrival: float = 0
 
@@ -62,6 +63,8 @@ class Netlist:
         """The longest carry chain that fits in a clock."""
         self.cells: list[Cell] = []
         self.label = ""
+        self.part = 0
+        """Cells are shared only inside a part."""
         self._shared: dict[Hashable, Cell] = {}
 
     def add(self, cell: Cell, key: Hashable = None) -> Cell:
@@ -69,11 +72,11 @@ class Netlist:
         cell.live &= (1 << cell.width) - 1
         if not cell.live and cell.kind is not Kind.CONSTANT:
             return self.constant(0, cell.width)
-        if key is not None and (shared := self._shared.setdefault((key, cell.inputs), cell)) is not cell:
+        if key is not None and (shared := self._shared.setdefault((key, self.part, cell.inputs), cell)) is not cell:
             return shared
         ready = max((source.arrival for source in cell.inputs), default=0)
         cell.arrival = ready + (cell.op is not Op.NOT) / 2 if cell.kind is Kind.GATE else math.ceil(ready) + cell.levels
-        cell.label, cell.number = self.label, len(self.cells)
+        cell.label, cell.part, cell.number = self.label, self.part, len(self.cells)
         self.cells.append(cell)
         return cell
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import dataclass
 from typing import Any
 
 from ..errors import Error
@@ -18,6 +19,36 @@ from .schedule import Scheduler, inputs_of
 _SPEED_LEVELS = 2
 _ADDER_LANES = 16
 _UNLIMITED = 1 << 30
+_PART_NODES = 500
+# Wider designs already fall apart into lanes that hardly touch, and a single lane is small.
+_DIVIDED_WIDTHS = range(2, 17)
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some of the outputs, with their own copy of the input, the classes and the control signals.
+
+    Sharing them all would save LUTs, but wires from every class to every rule leave a large design unroutable.
+    """
+
+    planes: list[Cell]
+    keep: Cell
+    last_beat: Cell
+
+
+def _divide(plan: Plan, size: int) -> list[list[str]]:
+    """Runs of outputs that need about `size` nodes each. An output that adds few stays with the ones before."""
+    parts: list[list[str]] = [[]]
+    needed: set[int] = set()
+    for name, root in plan.outputs.items():
+        own = set(postorder([root], lambda index: plan.graph.nodes[index].args, needed))
+        if len(needed) > size // 4 and len(needed) + len(own) > size and (alone := plan.graph.cone([root])):
+            if len(alone) < max(size // 4, 4 * len(own)):
+                parts.append([])
+                needed, own = set(), set(alone)
+        parts[-1].append(name)
+        needed |= own
+    return parts
 
 
 class Pipeline:
@@ -29,13 +60,12 @@ class Pipeline:
         self.plan, self.options = plan, options
         fast = options.optimize == "speed"
         self.net = net = Netlist(options.width, _ADDER_LANES if fast else options.width)
-        net.label = "lane"
-        self.planes = [net.add(Cell(Kind.SOURCE, net.width, role="bit")) for _ in range(plan.domain.bits)]
-        self.keep_source = net.add(Cell(Kind.SOURCE, net.width, role="keep"))
-        self.last_beat = net.add(Cell(Kind.SOURCE, 1, role="last"))
         self.full_beats = options.width == 1 or options.interface == "plain"
-        self.keep = net.constant(-1, net.width) if self.full_beats else self.keep_source
-        self.outputs = self._lower()
+        self.parts: list[Part] = []
+        self.outputs: list[Cell] = []
+        divides = fast and options.max_latency is None and options.width in _DIVIDED_WIDTHS
+        for names in _divide(plan, _PART_NODES if divides else _UNLIMITED):
+            self._add_part(names)
         self.roots = [*self.outputs, *[self.keep] * (options.report == "position")]
         self.luts = map_gates(self.roots)
         self.registers_input = fast and options.max_latency != 1
@@ -45,7 +75,7 @@ class Pipeline:
 
     @property
     def latency(self) -> int:
-        return self.registers_input + self.schedule.count
+        return self.registers_input + (len(self.parts) > 1) + self.schedule.count
 
     @property
     def port_latency(self) -> int:
@@ -71,23 +101,29 @@ class Pipeline:
             too_few, enough = (too_few, middle) if fits else (middle, enough)
         return enough
 
-    def _lower(self) -> list[Cell]:
-        net, graph = self.net, self.plan.graph
+    @property
+    def keep(self) -> Cell:
+        return self.net.constant(-1, self.net.width) if self.full_beats else self.parts[-1].keep
+
+    def _add_part(self, names: list[str]) -> None:
+        net, plan = self.net, self.plan
+        net.part, net.label = len(self.parts), "lane"
+        planes = [net.add(Cell(Kind.SOURCE, net.width, role="bit")) for _ in range(plan.domain.bits)]
+        keep, last_beat = net.add(Cell(Kind.SOURCE, net.width, role="keep")), net.add(Cell(Kind.SOURCE, 1, role="last"))
+        self.parts.append(Part(planes, keep, last_beat))
         cells: dict[int, Any] = {}
-        for index in self.plan.cone():
-            node = graph.nodes[index]
-            net.label = graph.labels[index]
+        for index in plan.graph.cone(plan.outputs[name] for name in names):
+            node = plan.graph.nodes[index]
+            net.label = plan.graph.labels[index]
             cells[index] = self._cell(node, [cells[arg] for arg in node.args])
-        outputs = []
-        for name, index in self.plan.outputs.items():
+        for name in names:
             net.label = name
-            result = net.both(cells[index], self.keep)
-            if self.options.report == "frame" and name in self.plan.verdicts:
-                result = net.any_lane(net.both(result, lookahead.last(net, self.keep, self.last_beat)))
+            result = net.both(cells[plan.outputs[name]], self.keep)
+            if self.options.report == "frame" and name in plan.verdicts:
+                result = net.any_lane(net.both(result, lookahead.last(net, self.keep, last_beat)))
             elif self.options.report == "frame":
                 result = net.either(hit := net.any_lane(result), window.seen_before(net, hit))
-            outputs.append(result)
-        return outputs
+            self.outputs.append(result)
 
     def _cell(self, node: Node, args: list[Any]) -> Any:
         net = self.net
@@ -95,9 +131,9 @@ class Pipeline:
             return net.gate(node.op, args)
         match node.op:
             case Op.INPUT:
-                return self.planes[node.param]
+                return self.parts[-1].planes[node.param]
             case Op.FIRST:
-                return lookahead.last(net, self.keep, self.last_beat) if node.ahead else shift.first(net)
+                return lookahead.last(net, self.keep, self.parts[-1].last_beat) if node.ahead else shift.first(net)
             case Op.SHIFT if node.ahead:
                 return lookahead.shift_ahead(net, args[0], node.param, self.keep)
             case Op.SHIFT:

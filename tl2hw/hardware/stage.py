@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
 
 from amaranth.hdl import Const, Module, Mux, Signal, Value
 
 from ..vector.ir import Circuit, Op
+
+# Amaranth's simulator recurses over expressions.
+_FAN_IN = 8
+_DEEPEST = 24
 
 
 def gate(op: Op, args: Sequence[Value]) -> Value:
@@ -54,9 +59,16 @@ class Stage:
     def evaluate(self, circuit: Circuit, inputs: Sequence[Value]) -> list[Value]:
         """`circuit` on single bits, with no registers inside."""
 
-        def named(op: Op, args: Sequence[Value]) -> Value:
-            while len(args) > 8:
-                args = [gate(op, args[start : start + 8]) for start in range(0, len(args), 8)]
-            return self.wire(gate(op, args), "gate") if len(args) > 1 else gate(op, args)
-
-        return circuit.evaluate(inputs, named)
+        uses = Counter([*circuit.outputs, *(arg for node in circuit.nodes for arg in node.args)])
+        values: list[Value] = []
+        depths: list[int] = []
+        for index, node in enumerate(circuit.nodes):
+            args = [values[arg] for arg in node.args]
+            while len(args) > _FAN_IN:
+                args = [self.wire(gate(node.op, args[at : at + _FAN_IN]), "gate") for at in range(0, len(args), _FAN_IN)]
+            value = inputs[node.param] if node.op is Op.INPUT else gate(node.op, args)
+            depth = len(args) + max((depths[arg] for arg in node.args), default=0)
+            named = depth > _DEEPEST or (depth > 1 and uses[index] > 1)
+            values.append(self.wire(value, "gate") if named else value)
+            depths.append(0 if named else depth)
+        return [values[output] for output in circuit.outputs]

@@ -39,6 +39,8 @@ def to_verilog(spec: Spec, pipeline: Pipeline, name: str) -> str:
         except verilog.YosysError as failure:
             raise Error(f"Yosys could not write the Verilog: {str(failure)[-2000:]}") from None
     text = re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)
+    # Amaranth cannot put an attribute on a module.
+    text = re.sub(r"^(?=module \S+\.core\.part\d+ )", '(* keep_hierarchy = "yes" *)\n', text, flags=re.MULTILINE)
     return "\n".join(
         [
             *(f"// {line}".rstrip() for line in _header(spec, pipeline, name)),

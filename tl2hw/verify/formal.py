@@ -83,7 +83,7 @@ class _Proof:
             return [f"expose {flag} {module}/w:{wire}" for wire in wires]
 
         self._yosys(
-            f"read_verilog -sv design.v; hierarchy -check -top {module}; proc; flatten -noscopeinfo; memory_collect; memory_map",
+            f"read_verilog -sv design.v; hierarchy -check -top {module}; proc; setattr -mod -unset keep_hierarchy; flatten -noscopeinfo; memory_collect; memory_map",
             *expose("", harness.observed),
             *expose("-cut", harness.cut),
             "read_verilog harness.v; hierarchy -check -top proof; proc; flatten -noscopeinfo; async2sync",
