@@ -119,7 +119,9 @@ def main(simulator: str = "icarus") -> int:
     if waves and simulator == "verilator":
         options, run_options = [*options, "--trace"], ["--trace", "--trace-file", waves]
     elif waves:
-        Path("waves.v").write_text(f'module waves; initial begin $dumpfile("waves.vcd"); $dumpvars(0, {module}); end endmodule')
+        Path("waves.v").write_text(
+            f'module waves; initial begin $dumpfile("waves.vcd"); $dumpvars(0, {module}); end endmodule'
+        )
         options, files = ["-s", "waves"], [*files, Path("waves.v").resolve()]
     runner = get_runner(simulator)
     runner.build(sources=files, hdl_toplevel=module, build_args=options, timescale=("1ns", "1ps"), always=True)

@@ -22,7 +22,9 @@ __all__ = ["Checker", "attach"]
 class Checker:
     """Samples the spec's signals at each rising edge, and fails the test when a forbidden output holds."""
 
-    def __init__(self, program: Program, pins: list[Any], clock: Any, reset: Any, reset_level: int, forbid: list[str]) -> None:
+    def __init__(
+        self, program: Program, pins: list[Any], clock: Any, reset: Any, reset_level: int, forbid: list[str]
+    ) -> None:
         self._plan, self._pins, self._forbid = program._runner.plan, pins, forbid
         self._blocks = Blocks(self._plan)
         self._times: deque[float] = deque()

@@ -37,6 +37,4 @@ class Limits:
         limit: int = getattr(self, name)
         if amount > limit:
             shown = f"{amount:,}" if amount < 10**30 else "over 10^30"
-            raise LimitError(
-                f"{what} is {shown}, over the limit of {limit:,}; raise it with `--limit {name}=N`", where
-            )
+            raise LimitError(f"{what} is {shown}, over the limit of {limit:,}; raise it with `--limit {name}=N`", where)

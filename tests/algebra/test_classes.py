@@ -41,7 +41,10 @@ def test_greens_relations_agree_with_libsemigroups():
         maps = dfas.minimal_maps(dfas.random_dfa(random, 5, "abc"))
         ours, theirs = Semigroup(maps, Limits()), library.Konieczny([library.Transf(list(map_)) for map_ in maps])
         shapes = [(len(box.cells), len(box.cells[0]), len(box.cells[0][0]), box.is_regular) for box in ours.d_classes]
-        wanted = [(d.number_of_R_classes(), d.number_of_L_classes(), d.size_H_class(), d.is_regular_D_class()) for d in theirs.D_classes()]
+        wanted = [
+            (d.number_of_R_classes(), d.number_of_L_classes(), d.size_H_class(), d.is_regular_D_class())
+            for d in theirs.D_classes()
+        ]
         assert (len(ours), sorted(shapes)) == (theirs.size(), sorted(wanted))
 
 
@@ -67,7 +70,11 @@ def test_past_a_budget_a_verdict_is_unknown(cli, tmp_path):
     size = 9
     full = dfas.dfa_of({"a": [*range(1, size), 0], "b": [1, 0, *range(2, size)], "c": [0, 0, *range(2, size)]}, [0])
     report = json.loads(cli("classify", dfas.save(full, tmp_path), "--json").stdout)["out"]
-    assert (report["semigroup_size"], report["primes"], report["classes"]["solvable"]) == ("unknown", [2, 3, 5, 7], False)
+    assert (report["semigroup_size"], report["primes"], report["classes"]["solvable"]) == (
+        "unknown",
+        [2, 3, 5, 7],
+        False,
+    )
     small = classes(cli, "accept (a U b) & F(last & (a S c))", "--limit", "semigroup=2")["classes"]
     assert (small["aperiodic"], small["locally_r_trivial"], small["definite"]) == ("unknown", False, False)
     assert set(classes(cli, "Y[20] a")["classes"].values()) == {"unknown"}

@@ -24,7 +24,9 @@ A5 = dfas.dfa_of({"a": [1, 2, 0, 3, 4], "b": [1, 2, 3, 4, 0]}, [0])
 
 def operators_in(text):
     code = re.sub(r"#.*|^alphabet.*", "", text, flags=re.MULTILINE)
-    return {{"first": "Y", "Z": "Y"}.get(word, word) for word in re.findall(r"\b(?:[YZOS]|first|length|count|prod)\b", code)}
+    return {
+        {"first": "Y", "Z": "Y"}.get(word, word) for word in re.findall(r"\b(?:[YZOS]|first|length|count|prod)\b", code)
+    }
 
 
 def words_for(dfa, random):
@@ -51,7 +53,9 @@ def check_within_class(cli, tmp_path, dfa, expected, random):
     program = tl2hw.load(path)
     for width in (1, 16):
         script = check_circuit(program, width, words)
-        assert script.frames[-1].expected[0].tolist() == [state in dfa["final_states"] for state in dfas.trail(dfa, words[-1])]
+        assert script.frames[-1].expected[0].tolist() == [
+            state in dfa["final_states"] for state in dfas.trail(dfa, words[-1])
+        ]
 
 
 @pytest.mark.parametrize("part", range(4))
@@ -70,7 +74,10 @@ def test_random_automata(cli, tmp_path, seed):
         check_decomposition(cli, "dfa.json", dfa, words_for(dfa, random), "--states")
 
 
-@pytest.mark.parametrize("allowed", ["none", "Y", "O", "YO", "S", "Y,O", "Y,S", "Y,S,length:2", "Y,S,count:2,length:3", "Y,S,count:6", "Y,S,prod"])
+@pytest.mark.parametrize(
+    "allowed",
+    ["none", "Y", "O", "YO", "S", "Y,O", "Y,S", "Y,S,length:2", "Y,S,count:2,length:3", "Y,S,count:6", "Y,S,prod"],
+)
 def test_a_demanded_set_is_used_or_refused_with_a_true_witness(cli, tmp_path, allowed):
     random, built = Random(allowed), 0
     for _ in range(40):
@@ -79,7 +86,9 @@ def test_a_demanded_set_is_used_or_refused_with_a_true_witness(cli, tmp_path, al
         try:
             program = tl2hw.load(path, operators=allowed)
         except tl2hw.Error as error:
-            accepted, rejected = (re.search(rf"{side}: (.*)", str(error))[1].split() for side in ("accepted", "rejected"))
+            accepted, rejected = (
+                re.search(rf"{side}: (.*)", str(error))[1].split() for side in ("accepted", "rejected")
+            )
             assert dfas.accepts(dfa, accepted) and not dfas.accepts(dfa, rejected)
             continue
         built += 1
@@ -99,7 +108,10 @@ def test_solvable_groups_become_counters_and_a5_is_refused(cli, tmp_path):
         used = compiled_operators(cli, dfas.save(dfa, tmp_path), "--operators", "Y,S,count")
         assert {name for name in used if ":" in name} == {"count:2", "count:3"}
         check_circuit(tl2hw.load("dfa.json", operators="Y,S,count"), 5, words_for(dfa, Random(1)))
-    assert "A5, which is not solvable" in cli("compile", dfas.save(A5, tmp_path), "--operators", "Y,S,count", status=1).stderr
+    assert (
+        "A5, which is not solvable"
+        in cli("compile", dfas.save(A5, tmp_path), "--operators", "Y,S,count", status=1).stderr
+    )
     assert "prod" in compiled_operators(cli, "dfa.json")
 
 

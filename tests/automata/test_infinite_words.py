@@ -25,17 +25,34 @@ def test_lassos_and_models_agree_with_spot(cli):
     random = Random(1)
     for _ in range(120):
         text = random_formula(random, [name for name in LTL if name != "WX"] + ["F[]"], 3, reach=3).text
-        spec, prefix, cycle = f"{HEADER}monitor m = {text}", random_word(random, random.randrange(4)), random_word(random, random.randint(1, 3))
+        spec, prefix, cycle = (
+            f"{HEADER}monitor m = {text}",
+            random_word(random, random.randrange(4)),
+            random_word(random, random.randint(1, 3)),
+        )
         status = int(not spot_accepts(text, prefix, cycle))
         cli("omega", "eval", "-e", spec, "--prefix", samples(prefix), "--cycle", samples(cycle), status=status)
         empty = spot.translate(text).is_empty()
         model = json.loads(cli("sat", "-e", spec, "--json", status=int(empty)).stdout)["m"]
         if not empty:
-            assert spot_accepts(text, *([[n for n, v in x.items() if v] for x in model[part]] for part in ("witness", "cycle")))
+            assert spot_accepts(
+                text, *([[n for n, v in x.items() if v] for x in model[part]] for part in ("witness", "cycle"))
+            )
 
 
 def test_past_operators_on_a_lasso(cli):
-    result = cli("omega", "eval", "-e", "alphabet a b\nmatch m = count(a) % 3 == 0 & O b", "--prefix", "a", "--cycle", "ab", "--json", status=1)
+    result = cli(
+        "omega",
+        "eval",
+        "-e",
+        "alphabet a b\nmatch m = count(a) % 3 == 0 & O b",
+        "--prefix",
+        "a",
+        "--cycle",
+        "ab",
+        "--json",
+        status=1,
+    )
     assert json.loads(result.stdout)["m"] == {"holds": False, "prefix": "", "cycle": "000110"}
 
 
@@ -57,7 +74,11 @@ def test_star_freeness(cli, expression, size, star_free):
 
 def test_linked_pairs_of_infinitely_many_bs(cli):
     pairs = json.loads(cli("omega", "classify", "(a*b)^w", "--json").stdout)["linked_pairs"]
-    assert {(pair["s"], pair["e"]): pair["accepted"] for pair in pairs} == {("a", "a"): False, ("b", "a"): False, ("b", "b"): True}
+    assert {(pair["s"], pair["e"]): pair["accepted"] for pair in pairs} == {
+        ("a", "a"): False,
+        ("b", "a"): False,
+        ("b", "b"): True,
+    }
 
 
 @pytest.mark.parametrize("expression", ["(ab)*", "a*b(b*a)+", "(aab|abb)*|b{2,3}", "(a*b)*bb"])
@@ -66,7 +87,17 @@ def test_translations_mean_concatenation(cli, expression):
 
     spec = cli("omega", "translate", expression, "G c", "--alphabet", "abc").stdout
     for word in ("".join(letters) for length in range(8) for letters in product("ab", repeat=length)):
-        cli("omega", "eval", "-e", spec, "--prefix", word, "--cycle", "c", status=int(not re.fullmatch(expression, word)))
+        cli(
+            "omega",
+            "eval",
+            "-e",
+            spec,
+            "--prefix",
+            word,
+            "--cycle",
+            "c",
+            status=int(not re.fullmatch(expression, word)),
+        )
 
 
 def test_a_star_with_no_delay_is_refused(cli):

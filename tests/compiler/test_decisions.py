@@ -63,10 +63,15 @@ def test_decisions(cli, arguments, status, said):
 
 @pytest.mark.parametrize(
     ("formula", "warning"),
-    [("H a & O !a", "can never hold"), ("O a | H !a", "always holds"), (r"/a\bb/", "can never hold"), ("monitor G F a", "never decides")],
+    [
+        ("H a & O !a", "can never hold"),
+        ("O a | H !a", "always holds"),
+        (r"/a\bb/", "can never hold"),
+        ("monitor G F a", "never decides"),
+    ],
 )
 def test_compile_warns_about_constant_rules(cli, formula, warning):
-    assert f"-e:1:" in (stderr := cli("compile", "-e", formula, "-w", 1).stderr) and warning in stderr
+    assert "-e:1:" in (stderr := cli("compile", "-e", formula, "-w", 1).stderr) and warning in stderr
     assert "warning" not in cli("compile", "-e", "a S b", "-w", 1).stderr
 
 
@@ -82,7 +87,10 @@ def test_serres_example_rebuilds_to_its_three_states(cli):
     ("spec", "cause"),
     [
         (SERRE.replace("shift1(", "shift0("), "at the end of `b`, no state holds"),
-        ("alphabet a b\nstate p = Y a\nstate q = !Y a\ninitial q", "of `a a` takes q to p, but that of `a` takes it to q"),
+        (
+            "alphabet a b\nstate p = Y a\nstate q = !Y a\ninitial q",
+            "of `a a` takes q to p, but that of `a` takes it to q",
+        ),
         ("alphabet a b\nstate p = sleft(a)\nstate q = !sleft(a)\ninitial q", "depends on later letters"),
     ],
 )

@@ -58,7 +58,9 @@ def test_monitors_agree_with_spot(seed):
     random = Random(seed)
     operators = [name for name in LTL if name != "WX"] + ["F[]", "G[]"]
     for _ in range(30):
-        parts = [random_formula(random, operators, random.randint(1, 3), reach=3).text for _ in range(random.randint(1, 3))]
+        parts = [
+            random_formula(random, operators, random.randint(1, 3), reach=3).text for _ in range(random.randint(1, 3))
+        ]
         text = " & ".join(f"G{part}" if seed % 2 else part for part in parts)
         formula = spot.formula(text)
         # Once as written, and once as Spot prints it.
@@ -66,7 +68,11 @@ def test_monitors_agree_with_spot(seed):
         for word in (random_word(random, 7) for _ in range(4)):
             expected = spot_verdicts(spot, formula, word)
             for program, engine in product(programs, ("numpy", "reference")):
-                assert [x.tolist() for x in program.run(signals(word), engine).values()] == expected, (text, word, engine)
+                assert [x.tolist() for x in program.run(signals(word), engine).values()] == expected, (
+                    text,
+                    word,
+                    engine,
+                )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -74,9 +80,14 @@ def test_rewriting_gives_the_automatons_verdicts(seed):
     """With past operators and counting, which Spot lacks."""
     random = Random(seed)
     formulas = [random_formula(random, MIXED, 2, reach=3) for _ in range(30)]
-    program = tl2hw.compile(HEADER + "".join(f"monitor o{n} = G({f.text} | a) & {f.text}\n" for n, f in enumerate(formulas)))
+    program = tl2hw.compile(
+        HEADER + "".join(f"monitor o{n} = G({f.text} | a) & {f.text}\n" for n, f in enumerate(formulas))
+    )
     frames = [signals(random_word(random, 10)) for _ in range(25)]
-    lanes = [program._runner.spec.domain.pack([sum(f[s][i] << n for n, s in enumerate("abc")) for i in range(10)]) for f in frames]
+    lanes = [
+        program._runner.spec.domain.pack([sum(f[s][i] << n for n, s in enumerate("abc")) for i in range(10)])
+        for f in frames
+    ]
     for fast, slow in zip(*(program._runner.frames(lanes, engine) for engine in ("numpy", "reference")), strict=True):
         assert fast.tolist() == slow.tolist()
     check_circuit(program, 1 + 5 * seed, frames)

@@ -21,7 +21,9 @@ def test_random_formulas_follow_the_definitions(seed):
         word = random_word(random, length)
         expected = [[formula.holds(word, i) for i in range(length)] for formula in formulas]
         for engine in ("reference", "numpy", "jit"):
-            for formula, got, wanted in zip(formulas, program.run(signals(word), engine).values(), expected, strict=True):
+            for formula, got, wanted in zip(
+                formulas, program.run(signals(word), engine).values(), expected, strict=True
+            ):
                 assert got.tolist() == wanted, (engine, formula.text, word)
 
 
@@ -103,7 +105,9 @@ def test_timescales_agree_with_reelay():
     for _, text in corpus.timescales():
         # Without its outer `historically` a property does not stick at false, and so tests more.
         for formula in (text, text.removeprefix("historically")):
-            frame = {name: random.random(1500) < chance for name, chance in zip("pqrs", (0.9, 0.01, 0.05, 0.05), strict=True)}
+            frame = {
+                name: random.random(1500) < chance for name, chance in zip("pqrs", (0.9, 0.01, 0.05, 0.05), strict=True)
+            }
             monitor = reelay.discrete_timed_monitor(pattern=formula, condense=False)
             expected = [monitor.update({name: bool(x[i]) for name, x in frame.items()})["value"] for i in range(1500)]
             assert tl2hw.compile(formula).run(frame)["out"].tolist() == expected, formula

@@ -26,14 +26,20 @@ def hyperscan_ends(pattern, lines):
 def re_ends(pattern, lines):
     search = re.compile(pattern.encode()).search
     candidates = [(offset, line) for offset, line in lines if search(line)]
-    pinned = {n: re.compile(f"(?:{pattern})(?<=\\A.{{{n}}})".encode()) for n in range(1, 1 + max(len(x) for _, x in candidates))}
+    pinned = {
+        n: re.compile(f"(?:{pattern})(?<=\\A.{{{n}}})".encode())
+        for n in range(1, 1 + max(len(x) for _, x in candidates))
+    }
     return [offset + n - 1 for offset, line in candidates for n in range(1, len(line) + 1) if pinned[n].search(line)]
 
 
 def test_user_agents_give_hyperscans_offsets(cli):
     rules, text = corpus.path("data/user-agents.rules"), corpus.path("data/user-agents.txt")
     lines = [(found.start(), found[0]) for found in re.finditer(rb"[^\n]+", text.read_bytes())]
-    results = [json.loads(cli("run", rules, text, "--frames", "lines", "--json", "--engine", e).stdout) for e in ("numpy", "jit")]
+    results = [
+        json.loads(cli("run", rules, text, "--frames", "lines", "--json", "--engine", e).stdout)
+        for e in ("numpy", "jit")
+    ]
     assert results[0] == results[1] and len(results[0]) == 433
     for line in rules.read_text().splitlines():
         number, pattern = re.fullmatch(r"(\d+):/(.*)/", line).groups()

@@ -70,7 +70,14 @@ def test_shared_cases_in_the_circuit(family, width):
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_comparisons_of_wide_signals(engine):
-    relations = {"==": int.__eq__, "!=": int.__ne__, "<": int.__lt__, "<=": int.__le__, ">": int.__gt__, ">=": int.__ge__}
+    relations = {
+        "==": int.__eq__,
+        "!=": int.__ne__,
+        "<": int.__lt__,
+        "<=": int.__le__,
+        ">": int.__gt__,
+        ">=": int.__ge__,
+    }
     big = 2**69 + 5
     x, y = [0, 5, big, big - 1, big + 1, 7, 7], [0, 6, 1, 0, 7, 7, 7]
     for sign, holds in relations.items():

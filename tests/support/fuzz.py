@@ -27,11 +27,7 @@ from tl2hw.traces.trace import Reading, Trace
 LIMITS = {"states": 300, "semigroup": 300, "nodes": 20000, "repeat": 2000}
 SIGNALS = tl2hw.compile("input a, data[8]\nmatch m = a")._runner.spec.domain
 LETTERS = Domain.of_letters(("a", "b", "go"))
-TOKENS = (
-    """( ) [ ] { } , : ; .. % = == < ! & | -> <-> + * ? ^ $ \\ / " ' # - a b data byte 0 1 7 0x 99999999999999999999 Y O S U X
-    G F true first count length prod lang stable carry input alphabet group let match accept monitor state initial [*] [+]
-    [*2:1] (1 2) (?i) (?<= (?! \\Q \\E \\x \\p{ [[:alpha:]] {2,} {,} ^w null [] {} <state> é ² ٣"""
-).split() + ["\n", " ", "\r", "\0"]
+TOKENS = ["(", ")", "[", "]", "{", "}", ",", ":", ";", "..", "%", "=", "==", "<", "!", "&", "|", "->", "<->", "+", "*", "?", "^", "$", "\\", "/", '"', "'", "#", "-", "a", "b", "data", "byte", "0", "1", "7", "0x", "99999999999999999999", "Y", "O", "S", "U", "X", "G", "F", "true", "first", "count", "length", "prod", "lang", "stable", "carry", "input", "alphabet", "group", "let", "match", "accept", "monitor", "state", "initial", "[*]", "[+]", "[*2:1]", "(1", "2)", "(?i)", "(?<=", "(?!", "\\Q", "\\E", "\\x", "\\p{", "[[:alpha:]]", "{2,}", "{,}", "^w", "null", "[]", "{}", "<state>", "é", "²", "٣"] + ["\n", " ", "\r", "\0"]
 JFLAP = (
     '<structure><type>fa</type><state id="0" name="s"><initial/><final/></state>'
     "<transition><from>0</from><to>0</to><read>a</read></transition></structure>"
@@ -48,7 +44,7 @@ def sample(random):
         [
             (".tl", f"{HEADER}{random.choice(['match', 'accept', 'monitor'])} m = {formula}\n"),
             (".tl", RICH),
-            (".tl", f"alphabet a b c\nmatch m = /{random_regex(random, 2)}/ & \"ab\"\naccept n = /(ab)+/"),
+            (".tl", f'alphabet a b c\nmatch m = /{random_regex(random, 2)}/ & "ab"\naccept n = /(ab)+/'),
             (".e", formula),
             (".rules", f"1:/{random_regex(random, 2)}/i\n[a-c]\\d{{2,3}}\n"),
             (".json", json.dumps(random_dfa(random, 2))),

@@ -39,7 +39,9 @@ def test_hyperscans_cases(tmp_path, engine):
 @corpus.needs("iverilog")
 def test_a_sample_of_hyperscans_cases_in_verilog(tmp_path):
     cases = corpus.cases("regex-hyperscan")
-    starred = [case for case in cases if ")*" in case["pattern"] or ")+" in case["pattern"] or "){2,}" in case["pattern"]]
+    starred = [
+        case for case in cases if ")*" in case["pattern"] or ")+" in case["pattern"] or "){2,}" in case["pattern"]
+    ]
     sample = Random(1).sample(starred, 25) + Random(1).sample(cases, 25)
     program = load(tmp_path, *(f"/{case['pattern']}/{case['flags']}" for case in sample))
     texts = [bytes.fromhex(text["hex"]) for case in sample for text in case["texts"][:6] if text["hex"]]

@@ -198,8 +198,13 @@ class Cascade:
         for bit in range(prime.bit_length()):
             if (digit := (steps >> bit & 1).astype(bool)).any():
                 counted = self._require(digit)
-                own = {(r << bit) % prime: self._residue(counted, prime, counts[prime] if counts else prime, r) for r in range(prime)}
-                sums = ([bench.all_of(old, own[(r - s) % prime]) for s, old in enumerate(residues)] for r in range(prime))
+                own = {
+                    (r << bit) % prime: self._residue(counted, prime, counts[prime] if counts else prime, r)
+                    for r in range(prime)
+                }
+                sums = (
+                    [bench.all_of(old, own[(r - s) % prime]) for s, old in enumerate(residues)] for r in range(prime)
+                )
                 residues = [bench.any_of(*terms) for terms in sums] if residues else [own[r] for r in range(prime)]
         table = steps.tolist()
         total = bench.extend(0, lambda c, at, letter: (c + table[at][letter]) % prime).values

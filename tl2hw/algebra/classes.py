@@ -220,5 +220,7 @@ class Classification:
     def _solvable(self) -> Witness | None:
         for entry in self.permuted():
             if not entry.group.is_solvable:
-                return self.in_group(entry, f"the generators permute states as {entry.group.name}, which is not solvable")
+                return self.in_group(
+                    entry, f"the generators permute states as {entry.group.name}, which is not solvable"
+                )
         return None

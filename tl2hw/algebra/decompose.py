@@ -40,7 +40,9 @@ class Decomposer:
 
     def __init__(self, automaton: Mealy, count: int, limits: Limits) -> None:
         self.automaton, self.count, self.limits = automaton, count, limits
-        single = (restrict(automaton, lambda bits, n=n: bits >> n & 1) if count > 1 else automaton for n in range(count))  # type: ignore[misc]
+        single = (
+            restrict(automaton, lambda bits, n=n: bits >> n & 1) if count > 1 else automaton for n in range(count)
+        )  # type: ignore[misc]
         self.languages = [Classification(language.moore(limits), limits) for language in single]
 
     def _failure(self, name: str) -> tuple[Classification, Witness] | None:
@@ -108,7 +110,14 @@ class Decomposer:
 
         def obstacle(skeleton: Skeleton) -> Permuted | None:
             groups = skeleton.permuted
-            return next((x for x in groups if not x.group.is_solvable or (written is not None and set(x.group.primes) - written.keys())), None)
+            return next(
+                (
+                    x
+                    for x in groups
+                    if not x.group.is_solvable or (written is not None and set(x.group.primes) - written.keys())
+                ),
+                None,
+            )
 
         moves = self.automaton.moves
         if lengths is None and not self._failure("quasi_aperiodic"):
@@ -116,19 +125,25 @@ class Decomposer:
         skeleton = Skeleton(moves, self.limits)
         if obstacle(skeleton) and lengths != []:
             # Lengths beyond this multiple remove nothing more from any group.
-            enough = lcm(*(skeleton.cycle_length(entry.image) * entry.group.abelian_order for entry in skeleton.permuted))
+            enough = lcm(
+                *(skeleton.cycle_length(entry.image) * entry.group.abelian_order for entry in skeleton.permuted)
+            )
             period = enough if lengths is None else gcd(enough, lcm(*lengths))
             skeleton = Skeleton(moves, self.limits, period)
         if not obstacle(skeleton):
             period = skeleton.period
-            parts = {gcd(period, q): q for q in reversed([period] if lengths is None else lengths) if gcd(period, q) > 1}
+            parts = {
+                gcd(period, q): q for q in reversed([period] if lengths is None else lengths) if gcd(period, q) > 1
+            }
             return self._cascade("solvable", skeleton, Counting(parts, written))
         if "prod" in allowed:
             return self._cascade("any", Skeleton(moves, self.limits), Counting({}, written, True))
         for language in self.languages:
             if entry := obstacle(Skeleton(language.dfa.moves, self.limits, skeleton.period)):
                 missing = [str(prime) for prime in entry.group.primes if written is not None and prime not in written]
-                cause = f"needs counting modulo {' and '.join(missing)}" if entry.group.is_solvable else "is not solvable"
+                cause = (
+                    f"needs counting modulo {' and '.join(missing)}" if entry.group.is_solvable else "is not solvable"
+                )
                 reason = f"the generators permute states as {entry.group.name}, which {cause}"
                 raise _not_expressible(allowed, language, language.in_group(entry, reason))
         raise AssertionError("a group of the product divides no factor")
@@ -180,7 +195,9 @@ def has_outputs(automaton: Mealy, formulas: Sequence[f.Formula], limits: Limits)
         rows = [bytes(mask >> letter & 1 for mask in masks) for letter in range(len(letters))]
         given = [sum(bit << n for n, bit in enumerate(row[: len(formulas)])) for row in rows]
         agree &= given == automaton.outputs[pair[0]]
-        return [(target, row[len(formulas) :]) for target, row in zip(automaton.moves[pair[0]], rows, strict=True) if agree]
+        return [
+            (target, row[len(formulas) :]) for target, row in zip(automaton.moves[pair[0]], rows, strict=True) if agree
+        ]
 
     explore((0, bytes(len(serial.registers))), successors, replace(limits, states=10 * limits.states))
     return agree

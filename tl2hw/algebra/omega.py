@@ -43,7 +43,9 @@ def _buchi(domain: Domain, terms: Sequence[tuple[Pattern, Pattern]], limits: Lim
         rows.append([])
         for pattern in (prefix, cycle):
             graph, base = Graph(limits), len(rows)
-            machine = automaton_of(graph, [Lowering(graph, chained=AS_AUTOMATON)(Whole(pattern, False))], domain, limits)
+            machine = automaton_of(
+                graph, [Lowering(graph, chained=AS_AUTOMATON)(Whole(pattern, False))], domain, limits
+            )
             letters = [machine.letters.letter_of(code) for code in range(len(domain.letters))]
             for moves, outputs in zip(machine.moves, machine.outputs, strict=True):
                 rows.append([1 << base + moves[letter] | outputs[letter] << between for letter in letters])
@@ -88,7 +90,10 @@ def syntactic(domain: Domain, terms: Sequence[tuple[Pattern, Pattern]], limits: 
     winning = [_accepting_from(x) for x in effects]
     starts, tails = set(reached), set(winning)
     # Words differ if they do before some v^ω, or as the v after some u; or if their products with a letter do.
-    keys = [(n == 0, *(bool(reached[n] & t) for t in tails), *(bool(winning[n] & s) for s in starts)) for n in range(len(effects))]
+    keys = [
+        (n == 0, *(bool(reached[n] & t) for t in tails), *(bool(winning[n] & s) for s in starts))
+        for n in range(len(effects))
+    ]
     block = _numbered(keys)
     while (finer := _numbered([(b, *(block[t] for t in (*right[n], *left[n]))) for n, b in enumerate(block)])) != block:
         block = finer
@@ -112,5 +117,10 @@ def syntactic(domain: Domain, terms: Sequence[tuple[Pattern, Pattern]], limits: 
 
     every = range(len(elements))
     idempotents = [e for e in every if times(e, e) == e]
-    pairs = {(s, e): bool(reached[elements[s]] & winning[elements[e]]) for s in every for e in idempotents if times(s, e) == s}
+    pairs = {
+        (s, e): bool(reached[elements[s]] & winning[elements[e]])
+        for s in every
+        for e in idempotents
+        if times(s, e) == s
+    }
     return OmegaSemigroup([words[x] for x in elements], pairs, next(filter(counts, every), None))

@@ -19,7 +19,9 @@ class Operators:
         names = [name for name in re.split(r"[\s,]+", text) if name not in ("", "none")]
         for name in names:
             if not _TOKEN.fullmatch(name):
-                raise Error(f"`{name}` is not an operator; use Y, O, YO, S, X, count, count:Q, length, length:Q, prod or none")
+                raise Error(
+                    f"`{name}` is not an operator; use Y, O, YO, S, X, count, count:Q, length, length:Q, prod or none"
+                )
         return Operators(frozenset(re.sub(":0+", ":", name) for name in names))
 
     def __contains__(self, name: str) -> bool:

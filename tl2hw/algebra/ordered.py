@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from ..automata.graphs import components, members
 from ..automata.mealy import Mealy
-from ..logic.formula import FALSE, TRUE, Formula
+from ..logic.formula import TRUE, Formula
 from .workbench import Terms
 
 
@@ -31,7 +31,9 @@ class _Builder(Terms):
 
     def outputs(self, before: dict[int, Formula], count: int) -> list[Formula]:
         def output(n: int) -> Formula:
-            return self.any_of(*(self.all_of(f, self.reading(q, lambda _, bits: bits >> n & 1 == 1)) for q, f in before.items()))
+            return self.any_of(
+                *(self.all_of(f, self.reading(q, lambda _, bits: bits >> n & 1 == 1)) for q, f in before.items())
+            )
 
         return [output(n) for n in range(count)]
 

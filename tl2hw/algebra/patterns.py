@@ -134,7 +134,9 @@ class Patterns:
         queue: list[States] = [(pair[0], *pair) for pair in self.pairs]
         found = set(queue)
         for triple in queue:
-            fresh = {(state, *pair) for pair, letter in entering[triple[1:]] for state in sources[letter][triple[0]]} - found
+            fresh = {
+                (state, *pair) for pair, letter in entering[triple[1:]] for state in sources[letter][triple[0]]
+            } - found
             found |= fresh
             queue += fresh
             self._spend(len(found))

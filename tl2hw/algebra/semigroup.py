@@ -78,7 +78,9 @@ class Semigroup:
 
     @cached_property
     def l_class(self) -> dict[int, int]:
-        return components(range(len(self)), lambda n: [self.number[self._times(g, self.elements[n])] for g in self.generators])
+        return components(
+            range(len(self)), lambda n: [self.number[self._times(g, self.elements[n])] for g in self.generators]
+        )
 
     @cached_property
     def d_classes(self) -> list[DClass]:

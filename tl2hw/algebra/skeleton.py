@@ -164,6 +164,8 @@ class Skeleton:
         heights = [0] * len(self.classes)
         for number in sorted(range(len(self.classes)), key=lambda n: self.sets[self.classes[n][0]].bit_count()):
             if self.sets[self.classes[number][0]].bit_count() > 1:
-                below = {self.component[t] for index in self.classes[number] for t in (*self.next[index], *self.tiles[index])}
+                below = {
+                    self.component[t] for index in self.classes[number] for t in (*self.next[index], *self.tiles[index])
+                }
                 heights[number] = 1 + max(heights[other] for other in below - {number})
         return heights

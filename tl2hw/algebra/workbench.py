@@ -74,7 +74,9 @@ class Workbench(Terms):
     def __init__(self, automaton: Mealy, limits: Limits) -> None:
         super().__init__()
         self.letters = automaton.letters
-        self.limits = replace(limits, states=min(limits.states, _SITUATIONS_PER_STATE * limits.states // len(self.letters)))
+        self.limits = replace(
+            limits, states=min(limits.states, _SITUATIONS_PER_STATE * limits.states // len(self.letters))
+        )
         self.moves = np.array(automaton.moves)
         self._columns: list[Column] = []
         self.outputs = self.track(np.array(automaton.outputs, object))
@@ -152,7 +154,9 @@ class Workbench(Terms):
         terms, covered, factors = [], 0, 0
         while left := ones & ~covered:
             seed = left & -left
-            chosen = self._exclude([x for x in literals if x.mask & seed], zeros, left, rows[(seed.bit_length() - 1) // size])
+            chosen = self._exclude(
+                [x for x in literals if x.mask & seed], zeros, left, rows[(seed.bit_length() - 1) // size]
+            )
             if chosen is None:
                 return None
             cube = _meet(chosen)

@@ -49,7 +49,9 @@ def monitor_automaton(graph: Graph, root: int, domain: Domain, limits: Limits) -
         progression = Progression(serial, domain, limits, spare=len(claims))
         space = progression.space
         # A claim's two variables must be neighbours, or saying that they agree takes exponential room.
-        space.manager.set_var_order([v for n in range(size) for v in ([n, size + claims.index(n)] if n in claims else [n])])
+        space.manager.set_var_order(
+            [v for n in range(size) for v in ([n, size + claims.index(n)] if n in claims else [n])]
+        )
         tableau = Tableau(serial, domain, space, range(size), {n: size + place for place, n in enumerate(claims)})
         live = substitute(tableau.can_go_on(space.true, tableau.outputs[1:]), tableau.claims.items())
         verdict = list(progression.past).index(domain.bits + serial.registers.index(Register(top, 0, False)))

@@ -16,11 +16,16 @@ class Lasso(NamedTuple):
     loop: list[Any]
 
     def unrolled(self, length: int) -> list[Any]:
-        return [self.head[n] if n < len(self.head) else self.loop[(n - len(self.head)) % len(self.loop)] for n in range(length)]
+        return [
+            self.head[n] if n < len(self.head) else self.loop[(n - len(self.head)) % len(self.loop)]
+            for n in range(length)
+        ]
 
     def shortest(self) -> Lasso:
         head, size = list(self.head), len(self.loop)
-        loop = next(self.loop[:n] for n in range(1, size + 1) if size % n == 0 and self.loop == self.loop[:n] * (size // n))
+        loop = next(
+            self.loop[:n] for n in range(1, size + 1) if size % n == 0 and self.loop == self.loop[:n] * (size // n)
+        )
         while head and head[-1] == loop[-1]:
             loop = [head.pop(), *loop[:-1]]
         return Lasso(head, loop)
@@ -39,7 +44,9 @@ def on_lasso(graph: Graph, root: int, prefix: list[int], cycle: list[int]) -> La
             alone = Graph(graph.limits)
             top = alone.add(inner._replace(args=tuple(alone.inputs(0, len(inner.args)))))
             top = top if inner is node else alone.add(node._replace(args=(top,)))
-            values[index] = _run(Serial.of(alone, [top], len(inner.args)), inner, [values[arg] for arg in inner.args], graph)
+            values[index] = _run(
+                Serial.of(alone, [top], len(inner.args)), inner, [values[arg] for arg in inner.args], graph
+            )
     return values[root]
 
 

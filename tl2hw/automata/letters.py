@@ -77,7 +77,9 @@ class Letters:
         if not wanted or not unwanted:
             return (TRUE, everything) if wanted else (FALSE, 0)
         if self.domain.kind != "signals":
-            wanted = min(wanted, everything ^ unwanted, key=lambda mask: min(mask.bit_count(), len(self) - mask.bit_count()))
+            wanted = min(
+                wanted, everything ^ unwanted, key=lambda mask: min(mask.bit_count(), len(self) - mask.bit_count())
+            )
             values = sum(self._values[letter] for letter in set_bits(wanted))
             return self._members.setdefault(values, Member(self.domain.fields[0], values)), wanted
         formula, function = unwind(self._condition(self._union(wanted), self._union(unwanted)))
@@ -123,4 +125,6 @@ class Letters:
 
     @cached_property
     def _planes(self) -> list[int]:
-        return [sum((x >> bit & 1) << letter for letter, x in enumerate(self.samples)) for bit in range(self.domain.bits)]
+        return [
+            sum((x >> bit & 1) << letter for letter, x in enumerate(self.samples)) for bit in range(self.domain.bits)
+        ]

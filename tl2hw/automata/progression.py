@@ -51,7 +51,9 @@ class Progression:
                 self._changing.append(index)
                 self._values.append(space.false)
             else:
-                self._values.append(space.variables[param] if op is Op.INPUT else space.gate(op, [self._values[a] for a in args]))
+                self._values.append(
+                    space.variables[param] if op is Op.INPUT else space.gate(op, [self._values[a] for a in args])
+                )
 
     def split(self, function: Bdd) -> dict[Bdd, Bdd]:
         """What is left of `function` once the letter is known, each with the letters that leave it."""
@@ -89,13 +91,20 @@ class Progression:
         parts: list[tuple[Bdd, State]] = [(self.possible, ())]
         for function in varying:
             options = self.split(function).items()
-            parts = [(g, (*done, rest)) for guard, done in parts for rest, own in options if (g := guard & own) != space.false]
+            parts = [
+                (g, (*done, rest))
+                for guard, done in parts
+                for rest, own in options
+                if (g := guard & own) != space.false
+            ]
             self.limits.check("states", len(parts), "the number of states")
         steps = []
         for guard, rests in parts:
             left = dict(zip(varying, rests, strict=True))
             results = [left.get(function, function) for function in functions]
-            steps.append((guard, tuple(results[count:]), sum(bit.valid() << n for n, bit in enumerate(results[:count]))))
+            steps.append(
+                (guard, tuple(results[count:]), sum(bit.valid() << n for n, bit in enumerate(results[:count])))
+            )
         return steps
 
     def forwards(self, judge: Judge | None = None) -> Mealy:
@@ -108,13 +117,17 @@ class Progression:
                 return [state]
             steps = [(guard, *(judge(new) if judge else (new, bits))) for guard, new, bits in self._step(state, count)]
             found.append([(guard, bits) for guard, _, bits in steps])
-            self.limits.check("states", len(found) * len(state) // 2000, "the memory of the states, in units of 2,000 bits,")
+            self.limits.check(
+                "states", len(found) * len(state) // 2000, "the memory of the states, in units of 2,000 bits,"
+            )
             return [new for _, new, _ in steps]
 
         start: State | int = (self.space.false,) * len(self.past)
         _, moves = explore(start, successors, self.limits)
         rows = zip(found, moves, strict=True)
-        return minimal(self.domain, self.space, [[(g, t, bits) for (g, bits), t in zip(*row, strict=True)] for row in rows])
+        return minimal(
+            self.domain, self.space, [[(g, t, bits) for (g, bits), t in zip(*row, strict=True)] for row in rows]
+        )
 
     def backwards(self) -> Mealy:
         """For past formulas with redundant registers, such as `Y a | Y b | ...`.
@@ -135,13 +148,17 @@ class Progression:
         asked = [*outputs, *questions.values()]
         classes = refine([self.possible], dict.fromkeys(guard for parts in asked for guard in parts.values()), space)
         number = {question: index for index, question in enumerate(questions)}
-        reads = [[next(number[q] for q, g in parts.items() if (g & c).satisfiable()) for parts in asked] for c in classes]
+        reads = [
+            [next(number[q] for q, g in parts.items() if (g & c).satisfiable()) for parts in asked] for c in classes
+        ]
         given: list[list[int]] = []
 
         def successors(answers: bytes) -> list[bytes]:
             rows = [bytes(answers[index] for index in read) for read in reads]
             given.append([sum(bit << n for n, bit in enumerate(row[: len(outputs)])) for row in rows])
-            self.limits.check("states", len(given) * len(rows) * len(asked) // 2000, "the work on the states, in 2,000s,")
+            self.limits.check(
+                "states", len(given) * len(rows) * len(asked) // 2000, "the work on the states, in 2,000s,"
+            )
             return [row[len(outputs) :] for row in rows]
 
         zeros = [(variable, False) for variable in self.past]

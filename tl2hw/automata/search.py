@@ -25,12 +25,16 @@ def shortest_witness(graph: Graph, root: int, domain: Domain, limits: Limits) ->
     if root == FALSE:
         return None
     try:
-        return first_output(automaton_of(graph, [root], domain, replace(limits, states=min(limits.states, _FIRST_ATTEMPT))))
+        return first_output(
+            automaton_of(graph, [root], domain, replace(limits, states=min(limits.states, _FIRST_ATTEMPT)))
+        )
     except LimitError:
         pass
     try:
         with bounded():
-            delays = [n for n in graph.cone([root]) if graph.nodes[n].op is Op.SHIFT and graph.nodes[n].param > _SHORT_DELAY]
+            delays = [
+                n for n in graph.cone([root]) if graph.nodes[n].op is Op.SHIFT and graph.nodes[n].param > _SHORT_DELAY
+            ]
             return _symbolic(Tableau.of(Serial.of(graph, [root], domain.bits), domain, limits, delays), limits)
     except LimitError:
         return first_output(automaton_of(graph, [root], domain, limits))

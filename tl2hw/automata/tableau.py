@@ -20,7 +20,9 @@ class Tableau:
     `present[n]` is the variable that speaks of this one.
     """
 
-    def __init__(self, serial: Serial, domain: Domain, space: Space, number: Sequence[int], present: dict[int, int]) -> None:
+    def __init__(
+        self, serial: Serial, domain: Domain, space: Space, number: Sequence[int], present: dict[int, int]
+    ) -> None:
         self.serial, self.space, self.number, self.present = serial, space, number, present
         variables = [space.variables[variable] for variable in number]
         self.inputs = variables[: domain.bits]

@@ -19,7 +19,18 @@ from ..logic.frames import whole_frames
 from ..tools import optional
 from ..traces.trace import Reading, Trace
 from .circuits import name_option
-from .shared import PATH, POSITIVE, Given, circuit, json_flag, operators_option, print_json, reading, specs, timeout_option
+from .shared import (
+    PATH,
+    POSITIVE,
+    Given,
+    circuit,
+    json_flag,
+    operators_option,
+    print_json,
+    reading,
+    specs,
+    timeout_option,
+)
 
 if TYPE_CHECKING:
     from ..fpga.host import Board
@@ -47,7 +58,15 @@ def _list_boards(context: click.Context, _: click.Parameter, wanted: bool) -> No
 @click.option("--program", "then_program", is_flag=True, help="Then load it with the board's programmer.")
 @timeout_option(1800)
 def build(
-    given: Given, options: Options, operators: str | None, name: str | None, board: str, baud: int, folder: Path, then_program: bool, timeout: float
+    given: Given,
+    options: Options,
+    operators: str | None,
+    name: str | None,
+    board: str,
+    baud: int,
+    folder: Path,
+    then_program: bool,
+    timeout: float,
 ) -> None:
     """Make a bitstream that matches what `tl2hw stream` sends over the board's UART."""
     from ..fpga import bitstream
@@ -58,7 +77,10 @@ def build(
     built = bitstream.build(design, platform, baud, timeout)
     path = folder / f"{design.name}{built.suffix}"
     write_files({path: built.content, manifest: json.dumps(design.manifest | {"board": built.facts}, indent=2) + "\n"})
-    click.echo(f"timing met: {built.facts['fmax_mhz']:.1f} MHz by analysis, for a {built.facts['clock_mhz']:g} MHz clock", err=True)
+    click.echo(
+        f"timing met: {built.facts['fmax_mhz']:.1f} MHz by analysis, for a {built.facts['clock_mhz']:g} MHz clock",
+        err=True,
+    )
     click.echo(path)
     if then_program:
         bitstream.program(platform, path)
@@ -72,10 +94,24 @@ def build(
 @click.option("--compare", is_flag=True, help="Exit with 1 if the software engine finds other matches.")
 @click.option("--self-test", is_flag=True, help="Run the built-in test at full width and clock.")
 @operators_option
-@click.option("--timeout", type=click.FloatRange(0, 1e6, min_open=True), default=5, show_default=True, help="Seconds of silence to bear.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    default=5,
+    show_default=True,
+    help="Seconds of silence to bear.",
+)
 @json_flag
 def stream(
-    given: Given, how: Reading, port: str, baud: int, compare: bool, self_test: bool, operators: str | None, timeout: float, as_json: bool
+    given: Given,
+    how: Reading,
+    port: str,
+    baud: int,
+    compare: bool,
+    self_test: bool,
+    operators: str | None,
+    timeout: float,
+    as_json: bool,
 ) -> None:
     """Send INPUT to a board, and print the matches that it reports."""
     from ..fpga.host import Board
@@ -102,7 +138,9 @@ def stream(
     if compare and frames:
         tables = compilation.runner.frames([lanes for _, lanes in frames])
         for number, name in enumerate(names):
-            expected = np.concatenate([np.flatnonzero(table[number]) + start for (start, _), table in zip(frames, tables, strict=True)])
+            expected = np.concatenate(
+                [np.flatnonzero(table[number]) + start for (start, _), table in zip(frames, tables, strict=True)]
+            )
             for position in np.setxor1d(expected, np.array(found[number], np.int64))[:1]:
                 side = "engine" if position in expected else "board"
                 click.echo(f"mismatch: only the {side} has `{name}` at {position}", err=True)
@@ -115,6 +153,11 @@ def _self_test(board: Board, compilation: Compilation) -> None:
 
     pattern, signature = self_test_pattern(compilation.design(Options(board.width))), board.self_test()
     if signature != pattern.signature:
-        click.echo(f"self-test failed: the signature is {signature:08x}, but the engine predicts {pattern.signature:08x}", err=True)
+        click.echo(
+            f"self-test failed: the signature is {signature:08x}, but the engine predicts {pattern.signature:08x}",
+            err=True,
+        )
         sys.exit(1)
-    click.echo(f"self-test passed: {BEATS:,} beats of {board.width} positions, with {pattern.matches:,} matches", err=True)
+    click.echo(
+        f"self-test passed: {BEATS:,} beats of {board.width} positions, with {pattern.matches:,} matches", err=True
+    )

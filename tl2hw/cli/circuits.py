@@ -17,7 +17,18 @@ from ..hardware.options import Options
 from ..logic.frames import whole_frames
 from ..traces.trace import Reading, Trace
 from ..vector.plan import Plan
-from .shared import PATH, POSITIVE, Given, circuit, json_flag, operators_option, print_json, reading, specs, timeout_option
+from .shared import (
+    PATH,
+    POSITIVE,
+    Given,
+    circuit,
+    json_flag,
+    operators_option,
+    print_json,
+    reading,
+    specs,
+    timeout_option,
+)
 
 if TYPE_CHECKING:
     from ..hardware.design import Design
@@ -25,7 +36,9 @@ if TYPE_CHECKING:
 
 name_option = click.option("--name", metavar="MODULE", help="The module's name.  [default: from SPEC]")
 device_option = click.option("--device", type=click.Choice(list(DEVICES)), default="ecp5-85k", show_default=True)
-seeds_option = click.option("--seeds", type=POSITIVE, default=3, show_default=True, help="Route with seeds 1 to N; keep the best.")
+seeds_option = click.option(
+    "--seeds", type=POSITIVE, default=3, show_default=True, help="Route with seeds 1 to N; keep the best."
+)
 
 
 @click.command("compile")
@@ -91,7 +104,11 @@ def verify(
     if formal:
         return _prove(design, compilation.runner.plan, other, vcd, timeout)
     trace = Trace(given.spec.domain, given.paths[0], how) if given.paths else None
-    frames = whole_frames(trace.pieces()) if trace else [(None, x) for x in make_frames(compilation.runner, options.width, seed)]
+    frames = (
+        whole_frames(trace.pieces())
+        if trace
+        else [(None, x) for x in make_frames(compilation.runner, options.width, seed)]
+    )
     if trace and not frames:
         raise Error("the input is empty, so there is nothing to check", trace.name)
     if other and other.top is None and sim in (None, "amaranth"):
@@ -110,7 +127,9 @@ def verify(
         f"(simulated in {sim or 'amaranth'}, W = {options.width})"
     )
     if outcome.constant:
-        click.echo("never changed: " + ", ".join(f"{name} (always {value:d})" for name, value in outcome.constant.items()))
+        click.echo(
+            "never changed: " + ", ".join(f"{name} (always {value:d})" for name, value in outcome.constant.items())
+        )
     return None
 
 
@@ -132,12 +151,16 @@ def _prove(design: Design, plan: Plan, dut: Dut | None, vcd: Path | None, timeou
 @seeds_option
 @timeout_option(1800)
 @json_flag
-def synth(given: Given, options: Options, operators: str | None, device: str, seeds: int, timeout: float, as_json: bool) -> None:
+def synth(
+    given: Given, options: Options, operators: str | None, device: str, seeds: int, timeout: float, as_json: bool
+) -> None:
     """Place and route, and print the clock, the throughput and the size."""
     from ..fpga.synth import Job, measure
 
     design = given.design(given.compilation(operators), options, "matcher")
-    result = measure(Job.of(design, DEVICES[device]), range(1, seeds + 1), timeout, lambda step: click.echo(step, err=True))
+    result = measure(
+        Job.of(design, DEVICES[device]), range(1, seeds + 1), timeout, lambda step: click.echo(step, err=True)
+    )
     result |= {"width": options.width, "latency": design.pipeline.port_latency}
     if as_json:
         return print_json(result)

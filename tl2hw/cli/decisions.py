@@ -58,9 +58,14 @@ def equiv(given: Given, implies: bool, languages: bool, as_json: bool) -> None:
         sides = [f"`{name}` of the {side}" for name, side in zip(difference.outputs, ("first", "second"), strict=True)]
         holds, fails = sides if difference.holds[0] else sides[::-1]
         verdict = "not implied" if implies else "not equivalent"
-        click.echo(f"{verdict}: on {difference.domain.spell_word(difference.word)}, {holds} holds where {fails} does not")
+        click.echo(
+            f"{verdict}: on {difference.domain.spell_word(difference.word)}, {holds} holds where {fails} does not"
+        )
     if found and not languages and not differences(given.specs[0], given.specs[1], implies, last_only=True):
-        click.echo("They differ only by looking ahead: with --languages, which compares last positions, the answer is yes.", err=True)
+        click.echo(
+            "They differ only by looking ahead: with --languages, which compares last positions, the answer is yes.",
+            err=True,
+        )
     sys.exit(int(bool(found)))
 
 
@@ -74,7 +79,9 @@ def automaton(given: Given, as_json: bool, dot: bool, output: Path | None) -> No
     try:
         dfa = dfa_of(given.spec)
     except Invalid as invalid:
-        print_json({"valid": False, "reason": invalid.message, "witness": _listed(given.spec.domain, invalid.word)}) if as_json else click.echo(invalid.message)
+        print_json(
+            {"valid": False, "reason": invalid.message, "witness": _listed(given.spec.domain, invalid.word)}
+        ) if as_json else click.echo(invalid.message)
         sys.exit(1)
     if output:
         given.protect([output])

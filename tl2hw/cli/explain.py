@@ -40,10 +40,15 @@ def explain(given: Given, options: Options, how: Reading, word: str | None, outp
     if symbols is not None and not 0 < len(symbols) <= _LONGEST_WORD:
         raise Error(f"the word must have 1 to {_LONGEST_WORD} positions, but it has {len(symbols)}")
     options.check(spec.limits)
-    stories, left_out = [Story(spec, rule, options, symbols) for rule in spec.rules[:_MOST_RULES]], len(spec.rules[_MOST_RULES:])
+    stories, left_out = (
+        [Story(spec, rule, options, symbols) for rule in spec.rules[:_MOST_RULES]],
+        len(spec.rules[_MOST_RULES:]),
+    )
     if output:
         given.protect([output])
-        write_files({output: page(stories, "Formula" if given.names[0] == "-e" else Path(given.names[0]).name, left_out)})
+        write_files(
+            {output: page(stories, "Formula" if given.names[0] == "-e" else Path(given.names[0]).name, left_out)}
+        )
         return click.echo(output)
     for story in stories:
         lines = [f"{story.rule.kind} {story.rule.name} = {shorten(story.rule.text)}", ""]

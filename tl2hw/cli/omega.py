@@ -35,7 +35,10 @@ def omega() -> None:
 def evaluate(given: Given, prefix: str, cycle: str, as_json: bool) -> None:
     """Evaluate each formula on the word u v v v ... Exit with 1 if one fails at the first position."""
     spec: Spec = given.spec
-    words = [parse_word(spec.domain, Source(flag, text), spec.limits) for flag, text in (("--prefix", prefix), ("--cycle", cycle))]
+    words = [
+        parse_word(spec.domain, Source(flag, text), spec.limits)
+        for flag, text in (("--prefix", prefix), ("--cycle", cycle))
+    ]
     if not words[1]:
         raise Error("the cycle needs at least one letter")
     graph, results = Graph(spec.limits), {}
@@ -46,7 +49,9 @@ def evaluate(given: Given, prefix: str, cycle: str, as_json: bool) -> None:
     if as_json:
         print_json(results)
     for name, result in () if as_json else results.items():
-        click.echo(f"{name}: {'holds' if result['holds'] else 'fails'}; at each position: {result['prefix']}({result['cycle']})^ω")
+        click.echo(
+            f"{name}: {'holds' if result['holds'] else 'fails'}; at each position: {result['prefix']}({result['cycle']})^ω"
+        )
     sys.exit(int(not all(result["holds"] for result in results.values())))
 
 
@@ -64,10 +69,22 @@ def classify(expression: str, alphabet: str | None, limit: tuple[str, ...], as_j
     pairs = [{"s": names[s], "e": names[e], "accepted": accepted} for (s, e), accepted in found.linked_pairs.items()]
     counter = None if found.counter is None else names[found.counter]
     if as_json:
-        print_json({"star_free": counter is None, "semigroup_size": len(names), "elements": names, "linked_pairs": pairs, "counter": counter})
+        print_json(
+            {
+                "star_free": counter is None,
+                "semigroup_size": len(names),
+                "elements": names,
+                "linked_pairs": pairs,
+                "counter": counter,
+            }
+        )
     else:
         verdict = "star-free, so a temporal formula defines it"
-        click.echo(verdict if counter is None else f"not star-free: the powers of `{counter}` cycle, so no temporal formula defines it")
+        click.echo(
+            verdict
+            if counter is None
+            else f"not star-free: the powers of `{counter}` cycle, so no temporal formula defines it"
+        )
         click.echo(f"syntactic semigroup, {len(names)} elements: {' '.join(names)}\nlinked pairs:")
         for pair in pairs:
             click.echo(f"  {pair['s']} ({pair['e']})^ω  {'accepted' if pair['accepted'] else 'rejected'}")

@@ -48,7 +48,10 @@ def run(given: Given, how: Reading, engine: str | None, threads: int, count: boo
             trace.forget(offset)
 
     if count:
-        totals = sum((np.array([r.total(n) for n in range(len(spec.outputs))]) for _, r in placed()), np.zeros(len(spec.outputs), int))
+        totals = sum(
+            (np.array([r.total(n) for n in range(len(spec.outputs))]) for _, r in placed()),
+            np.zeros(len(spec.outputs), int),
+        )
         named = dict(zip(spec.outputs, totals.tolist(), strict=True))
         print_json(named) if as_json else click.echo("\n".join(f"{name}\t{total}" for name, total in named.items()))
     elif as_json:
@@ -87,12 +90,19 @@ def _print_lines(spec: Spec, results: Iterable[tuple[int, Result]], trace: Trace
             fresh = (np.diff(every, prepend=latest[number]) > 1) | np.isin(every, trace.frame_starts)
             found[number], latest[number] = every[fresh], every[-1]
         positions: Rows = np.concatenate(found)
-        outputs, order = np.repeat(np.arange(len(names)), [len(part) for part in found]), np.argsort(positions, kind="stable")
+        outputs, order = (
+            np.repeat(np.arange(len(names)), [len(part) for part in found]),
+            np.argsort(positions, kind="stable"),
+        )
         for start in range(0, len(order), _LINES_AT_ONCE):
             part = order[start : start + _LINES_AT_ONCE]
             pairs = zip(outputs[part].tolist(), positions[part].tolist(), strict=True)
             timed = trace.time(offset) is not None
-            sys.stdout.write("".join([f"{names[n]}\t{at}\t{trace.time(at)}\n" if timed else f"{names[n]}\t{at}\n" for n, at in pairs]))
+            sys.stdout.write(
+                "".join(
+                    [f"{names[n]}\t{at}\t{trace.time(at)}\n" if timed else f"{names[n]}\t{at}\n" for n, at in pairs]
+                )
+            )
         sys.stdout.flush()
 
 

@@ -35,12 +35,16 @@ PATH = click.Path(path_type=Path, readable=False)
 POSITIVE = click.IntRange(min=1)
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 operators_option = click.option("--operators", metavar="SET", help="Use only these, as in Y,S,count:2,length:3.")
-engine_option = click.option("--engine", type=click.Choice(["reference", "numpy", "jit"]), help="Default: by input size.")
+engine_option = click.option(
+    "--engine", type=click.Choice(["reference", "numpy", "jit"]), help="Default: by input size."
+)
 
 
 def timeout_option(default: int) -> Decorator:
     seconds = click.FloatRange(0, 1e6, min_open=True)
-    return click.option("--timeout", type=seconds, default=default, show_default=True, help="Seconds for each tool run.")
+    return click.option(
+        "--timeout", type=seconds, default=default, show_default=True, help="Seconds for each tool run."
+    )
 
 
 def print_json(value: Any) -> None:
@@ -71,7 +75,9 @@ class Given:
         inputs = {os.path.realpath(path) for path in (*self.names, *self.paths)}
         for output in outputs:
             if os.path.realpath(output) in inputs:
-                raise Error("this is an input, and would be overwritten; choose another place for the output", str(output))
+                raise Error(
+                    "this is an input, and would be overwritten; choose another place for the output", str(output)
+                )
 
     def compilation(self, operators: str | None = None) -> Compilation:
         return Compilation(self.spec, None if operators is None else Operators.parse(operators))
@@ -92,7 +98,10 @@ def parse_limits(settings: tuple[str, ...]) -> Limits:
 
 
 limit_option = click.option(
-    "--limit", multiple=True, metavar="NAME=N", help="Raise a limit: nesting, repeat, nodes, states, semigroup or width."
+    "--limit",
+    multiple=True,
+    metavar="NAME=N",
+    help="Raise a limit: nesting, repeat, nodes, states, semigroup or width.",
 )
 
 
@@ -111,7 +120,14 @@ def specs(usage: str = "SPEC") -> Decorator:
     count = words.count("SPEC")
 
     def decorate(command: Command) -> Command:
-        def wrapper(files: tuple[Path, ...], text: tuple[str, ...], rule: tuple[str, ...], states: bool, limit: tuple[str, ...], **rest: Any) -> Any:
+        def wrapper(
+            files: tuple[Path, ...],
+            text: tuple[str, ...],
+            rule: tuple[str, ...],
+            states: bool,
+            limit: tuple[str, ...],
+            **rest: Any,
+        ) -> Any:
             spare = len(files) + len(text) - count
             if len(text) > count or not words.count("INPUT") <= spare <= len(words) - count:
                 raise click.UsageError(f"expected {usage}, where -e TEXT may stand for a SPEC")
@@ -141,12 +157,22 @@ def circuit(*, ports: bool = True) -> Decorator:
     """Passes `options`. Without `ports`, the interface is not the user's to choose."""
 
     def decorate(command: Command) -> Command:
-        def wrapper(width: int | None, optimize: Goal, levels: int | None, max_latency: int | None, interface: Interface = "axis", report: Report = "position", **rest: Any) -> Any:
+        def wrapper(
+            width: int | None,
+            optimize: Goal,
+            levels: int | None,
+            max_latency: int | None,
+            interface: Interface = "axis",
+            report: Report = "position",
+            **rest: Any,
+        ) -> Any:
             width = width or (1 if interface == "plain" else Options.width)
             return command(options=Options(width, interface, report, optimize, levels, max_latency), **rest)
 
         def choice(flag: str, kind: Any, text: str) -> Decorator:
-            return click.option(flag, type=click.Choice(get_args(kind)), default=get_args(kind)[0], show_default=True, help=text)
+            return click.option(
+                flag, type=click.Choice(get_args(kind)), default=get_args(kind)[0], show_default=True, help=text
+            )
 
         return _with(
             command,
@@ -171,8 +197,20 @@ def reading(command: Command) -> Command:
     return _with(
         command,
         wrapper,
-        click.option("--frames", type=click.Choice(["whole", "lines"]), default="whole", show_default=True, help="One frame, or one for each line."),
+        click.option(
+            "--frames",
+            type=click.Choice(["whole", "lines"]),
+            default="whole",
+            show_default=True,
+            help="One frame, or one for each line.",
+        ),
         click.option("--clock", metavar="NAME", help="A waveform's clock; signals are read just before it rises."),
         click.option("--scope", metavar="PATH", help="The waveform's scope that holds the signals, as in tb.dut."),
-        click.option("--unknown", type=click.Choice(["error", "0", "1"]), default="error", show_default=True, help="What X and Z become."),
+        click.option(
+            "--unknown",
+            type=click.Choice(["error", "0", "1"]),
+            default="error",
+            show_default=True,
+            help="What X and Z become.",
+        ),
     )

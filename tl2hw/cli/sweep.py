@@ -17,7 +17,15 @@ from ..hardware.options import Options
 from .circuits import device_option, seeds_option
 from .shared import PATH, POSITIVE, Given, json_flag, operators_option, print_json, specs, timeout_option
 
-_COLUMNS = {"width": "W", "levels": "levels", "latency": "latency", "luts": "LUTs", "ffs": "FFs", "fmax_mhz": "MHz", "gbps": "Gbit/s"}
+_COLUMNS = {
+    "width": "W",
+    "levels": "levels",
+    "latency": "latency",
+    "luts": "LUTs",
+    "ffs": "FFs",
+    "fmax_mhz": "MHz",
+    "gbps": "Gbit/s",
+}
 
 
 def _settings(context: click.Context, parameter: click.Parameter, text: str) -> list[int | str]:
@@ -31,7 +39,9 @@ def _settings(context: click.Context, parameter: click.Parameter, text: str) -> 
 @click.command()
 @specs()
 @click.option("-w", "--widths", default="1,4,16,64", show_default=True, callback=_settings)
-@click.option("--levels", default="2,4", show_default=True, callback=_settings, help="LUTs between registers, or `area`.")
+@click.option(
+    "--levels", default="2,4", show_default=True, callback=_settings, help="LUTs between registers, or `area`."
+)
 @operators_option
 @device_option
 @seeds_option
@@ -69,7 +79,10 @@ def sweep(
         points.append({"width": width, "levels": setting, "latency": design.pipeline.port_latency})
         work.append(Job.of(design, DEVICES[device]))
     results = measure_all(work, range(1, seeds + 1), timeout, cache or cache_folder("sweep"), jobs, scheduler)
-    points = [point | {k: v for k, v in result.items() if k != "version"} for point, result in zip(points, results, strict=True)]
+    points = [
+        point | {k: v for k, v in result.items() if k != "version"}
+        for point, result in zip(points, results, strict=True)
+    ]
     best = frontier(points)
     chosen = next((point for point in best if gbps and point["gbps"] >= gbps), None)
     document = {"version": VERSION, "device": device, "points": points, "frontier": best, "chosen": chosen}

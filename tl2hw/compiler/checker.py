@@ -29,7 +29,9 @@ def languages(spec: Spec) -> Iterator[Language]:
     for rule in spec.rules:
         try:
             machine = automaton(spec, [rule])
-            dfas = [restrict(machine, lambda bits, n=n: bits >> n & 1).moore(spec.limits) for n in range(len(rule.outputs))]  # type: ignore[misc]
+            dfas = [
+                restrict(machine, lambda bits, n=n: bits >> n & 1).moore(spec.limits) for n in range(len(rule.outputs))
+            ]  # type: ignore[misc]
         except LimitError as limit:
             yield from (Language(name, None, limit.message) for name in rule.outputs)
             continue

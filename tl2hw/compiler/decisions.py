@@ -40,7 +40,9 @@ class Model:
 
 def somewhere(graph: Graph, vector: int, domain: Domain) -> list[int] | None:
     """A shortest word with a position at which `vector` holds."""
-    return shortest_witness(graph, graph.since(TRUE, vector) if graph.looks_ahead(vector) else vector, domain, graph.limits)
+    return shortest_witness(
+        graph, graph.since(TRUE, vector) if graph.looks_ahead(vector) else vector, domain, graph.limits
+    )
 
 
 def satisfy(spec: Spec) -> dict[str, Model | None]:
@@ -48,7 +50,10 @@ def satisfy(spec: Spec) -> dict[str, Model | None]:
     models: dict[str, Model | None] = {}
     for rule in spec.rules:
         with blaming(rule):
-            plan = make_plan(replace(spec, definitions=(replace(rule, kind="match") if rule.kind == "monitor" else rule,)), "analysis")
+            plan = make_plan(
+                replace(spec, definitions=(replace(rule, kind="match") if rule.kind == "monitor" else rule,)),
+                "analysis",
+            )
             root = plan.outputs[rule.name]
             if rule.kind == "monitor":
                 check_infinite_meaning(rule.formula)
@@ -71,7 +76,10 @@ def differences(one: Spec, other: Spec, implication: bool = False, last_only: bo
     found = []
     for names in _pairs(one, other):
         left, right = sides[0][names[0]], sides[1][names[1]]
-        gaps = {(True, False): graph.both(left, graph.invert(right)), (False, True): graph.both(right, graph.invert(left))}
+        gaps = {
+            (True, False): graph.both(left, graph.invert(right)),
+            (False, True): graph.both(right, graph.invert(left)),
+        }
         search = partial(shortest_witness, limits=graph.limits) if last_only else somewhere
         words = {holds: search(graph, gap, domain) for holds, gap in gaps.items() if holds[0] or not implication}
         witnesses = [Difference(names, domain, word, holds) for holds, word in words.items() if word]
@@ -113,7 +121,11 @@ def _lane(graph: Graph, own: Domain, common: Domain) -> list[int]:
         return planes
     if common.kind == "signals":
         offsets = {field.name: field.offset for field in common.fields}
-        return _Unreadable() if own.kind == "bytes" else [planes[offsets[f.name] + n] for f in own.fields for n in range(f.width)]
+        return (
+            _Unreadable()
+            if own.kind == "bytes"
+            else [planes[offsets[f.name] + n] for f in own.fields for n in range(f.width)]
+        )
     if own.kind == "alphabet":
         codes = [own.letters.index(letter) for letter in common.letters]
     elif own.kind == "bytes" and all(len(letter.encode()) == 1 for letter in common.letters):

@@ -71,7 +71,13 @@ class _Reader:
             raise LimitError("a machine's state is not a vector")
         if node.op is Op.SHIFT:
             return self.graph.shift(node.args[0], bit)
-        return TRUE if node.op is Op.FIRST else index if node.op is Op.SINCE else self.graph.add(Node(Op.PLANE, (index,), bit))
+        return (
+            TRUE
+            if node.op is Op.FIRST
+            else index
+            if node.op is Op.SINCE
+            else self.graph.add(Node(Op.PLANE, (index,), bit))
+        )
 
     def _by_value(self, states: Bdd, lowest: int, node: Node) -> Recursion[int]:
         """A counter's bits are not vectors, but its residues are, and so is each threshold of a timer."""
@@ -82,7 +88,9 @@ class _Reader:
         if node.op is Op.COUNT:
             terms = []
             for value in range(node.param):
-                terms.append(graph.both(graph.count(node.args[0], node.param, value), (yield self._vector(rests[value]))))
+                terms.append(
+                    graph.both(graph.count(node.args[0], node.param, value), (yield self._vector(rests[value])))
+                )
             return graph.either(*terms)
         result = FALSE
         for rest, values in groupby(range(node.param + 1), rests.__getitem__):

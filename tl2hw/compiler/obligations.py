@@ -36,7 +36,9 @@ def obligations(graph: Graph, root: int) -> Obligations | None:
     return found
 
 
-def _require(graph: Graph, found: Obligations, when: int, index: int, wanted: bool) -> list[tuple[int, int, bool]] | None:
+def _require(
+    graph: Graph, found: Obligations, when: int, index: int, wanted: bool
+) -> list[tuple[int, int, bool]] | None:
     """Records that `index` must equal `wanted` wherever `when` holds, and returns what else that requires."""
     node = graph.nodes[index]
     if when == FALSE:
@@ -55,7 +57,10 @@ def _require(graph: Graph, found: Obligations, when: int, index: int, wanted: bo
             return [(graph.both(when, *(graph.xor(arg, int(wanted)) for arg in now)), later[0], wanted)]
         case Op.XOR if len(later) == 1:
             flipped = graph.xor(*now)
-            return [(graph.both(when, flipped), later[0], not wanted), (graph.both(when, graph.invert(flipped)), later[0], wanted)]
+            return [
+                (graph.both(when, flipped), later[0], not wanted),
+                (graph.both(when, graph.invert(flipped)), later[0], wanted),
+            ]
         case Op.FIRST:
             found.broken.append(graph.shift(when, 1) if wanted else FALSE)
             found.unfinished.append(FALSE if wanted else when)
@@ -98,7 +103,10 @@ def conjuncts(graph: Graph, root: int) -> list[int]:
         factors = _factors(graph, index)
         inner = graph.nodes[graph.invert(index)]
         if not factors and inner.op is Op.SINCE and inner.ahead and inner.args[0] == TRUE:
-            factors = [graph.invert(graph.since(TRUE, graph.invert(x), None, True)) for x in _factors(graph, graph.invert(inner.args[1]))]
+            factors = [
+                graph.invert(graph.since(TRUE, graph.invert(x), None, True))
+                for x in _factors(graph, graph.invert(inner.args[1]))
+            ]
         pending += reversed(factors)
         parts |= {} if factors else {index: None}
     return list(parts)
@@ -108,4 +116,6 @@ def _factors(graph: Graph, index: int) -> list[int]:
     node, opposite = graph.nodes[index], graph.nodes[graph.invert(index)]
     if not graph.looks_ahead(index):
         return []
-    return list(node.args) if node.op is Op.AND else [graph.invert(arg) for arg in opposite.args if opposite.op is Op.OR]
+    return (
+        list(node.args) if node.op is Op.AND else [graph.invert(arg) for arg in opposite.args if opposite.op is Op.OR]
+    )

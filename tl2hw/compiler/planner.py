@@ -42,7 +42,8 @@ class _Planner:
         self.spec, self.purpose, self.allowed = spec, purpose, allowed
         self.graph = Graph(spec.limits)
         self.checked, self.checked_chained = (
-            CheckedLowering(self.graph, chained=chained) for chained in (FOR_SOFTWARE * (purpose == "software"), AS_AUTOMATON)
+            CheckedLowering(self.graph, chained=chained)
+            for chained in (FOR_SOFTWARE * (purpose == "software"), AS_AUTOMATON)
         )
         self.notes = self.checked_chained.choices = self.checked.choices
         self.lower = Lowering(self.graph, chained=AS_AUTOMATON) if purpose == "analysis" else self.checked

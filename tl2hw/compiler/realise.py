@@ -84,7 +84,9 @@ def _outputs(lower: Lowering, automaton: Mealy, count: int, states: list[int]) -
             sources.setdefault(tuple(bits >> n & 1 == 1 for bits in row), []).append(state)
         terms = []
         for chosen, group in sources.items():
-            before = graph.either(graph.shift(graph.either(*(states[q] for q in group)), 1), *[graph.first()] * (0 in group))
+            before = graph.either(
+                graph.shift(graph.either(*(states[q] for q in group)), 1), *[graph.first()] * (0 in group)
+            )
             terms.append(graph.both(before, _letters(lower, automaton, chosen)))
         outputs.append(graph.either(*terms))
     return outputs

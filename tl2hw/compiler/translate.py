@@ -60,9 +60,14 @@ def followed_by(pattern: p.Pattern, rest: Formula, limits: Limits) -> Formula:
         if isinstance(body, p.Symbol):
             return Until(body.condition, then)
         if not (delay := synchronisation_delay(Nfa(backwards, body), _LONGEST_DELAY)):
-            raise Refusal(f"the body of this star is not a prefix code with a synchronisation delay of at most {_LONGEST_DELAY}", repeat.span)
+            raise Refusal(
+                f"the body of this star is not a prefix code with a synchronisation delay of at most {_LONGEST_DELAY}",
+                repeat.span,
+            )
         *few, enough = yield powers(body, then, 2 * delay)
         *_, synchronised, one_more = yield powers(body, TRUE, delay + 1)
-        return terms.any_of(*few, terms.all_of(synchronised, Until(terms.any_of(one_more, terms.negate(synchronised)), enough)))
+        return terms.any_of(
+            *few, terms.all_of(synchronised, Until(terms.any_of(one_more, terms.negate(synchronised)), enough))
+        )
 
     return unwind(translate(pattern, rest))

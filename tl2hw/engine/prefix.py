@@ -25,6 +25,8 @@ def running_product(planes: list[Words], starts: Words, before: int, multiply: M
         entering = [np.array([bit], np.bool_) for bit in initial]
     else:
         top = np.uint64(1 << 63)
-        totals = running_product([words.pack(plane >= top) for plane in planes], words.pack(starts >= top), before, multiply)
+        totals = running_product(
+            [words.pack(plane >= top) for plane in planes], words.pack(starts >= top), before, multiply
+        )
         entering = [words.unpack(words.shift(total, 1, bit), size) for total, bit in zip(totals, initial, strict=True)]
     return multiply([plane * ~starts for plane in entering], planes)

@@ -16,7 +16,13 @@ def edges(dfa: Named) -> list[tuple[int, int, str]]:
         for target in dict.fromkeys(row):
             mask = sum(1 << letter for letter, other in enumerate(row) if other == target)
             if names := letters.domain.letters:
-                found.append((source, target, ", ".join(x for code, x in enumerate(names) if mask >> letters.letter_of(code) & 1)))
+                found.append(
+                    (
+                        source,
+                        target,
+                        ", ".join(x for code, x in enumerate(names) if mask >> letters.letter_of(code) & 1),
+                    )
+                )
             else:
                 found.append((source, target, printer.condition(letters.exactly(mask))))
     return found
@@ -39,7 +45,9 @@ def as_json_text(dfa: Named) -> str:
         "version": VERSION,
         "states": dfa.names,
         "input_symbols": list(symbols),
-        "transitions": {name: {symbol: dfa.names[row[letter]] for symbol, letter in symbols.items()} for name, row in rows},
+        "transitions": {
+            name: {symbol: dfa.names[row[letter]] for symbol, letter in symbols.items()} for name, row in rows
+        },
         "initial_state": dfa.names[0],
         "final_states": [name for name, final in zip(dfa.names, dfa.accepting, strict=True) if final],
     }
@@ -54,4 +62,8 @@ def as_dot(dfa: Named) -> str:
     lines = ["rankdir=LR;", "start [shape=point];", "start -> s0;"]
     lines += [f"s{n} [label={label(name)}, shape={shapes[dfa.accepting[n]]}];" for n, name in enumerate(dfa.names)]
     lines += [f"s{source} -> s{target} [label={label(text)}];" for source, target, text in edges(dfa)]
-    return f"// tl2hw automaton, version {VERSION}\ndigraph automaton {{\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
+    return (
+        f"// tl2hw automaton, version {VERSION}\ndigraph automaton {{\n"
+        + "".join(f"  {line}\n" for line in lines)
+        + "}\n"
+    )

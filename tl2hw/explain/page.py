@@ -31,9 +31,15 @@ def _egg_boxes(classes: Classification) -> list[dict[str, Any]] | None:
 
     def cell(members: list[int]) -> dict[str, Any]:
         words = [spell(classes.dfa.letters, semigroup.word(index)) for index in members[:4]]
-        return {"words": words, "more": len(members) - len(words), "is_group": not semigroup.idempotents.isdisjoint(members)}
+        return {
+            "words": words,
+            "more": len(members) - len(words),
+            "is_group": not semigroup.idempotents.isdisjoint(members),
+        }
 
-    return [{"rows": [list(map(cell, row)) for row in box.cells], "order": box.group_order} for box in semigroup.d_classes]
+    return [
+        {"rows": [list(map(cell, row)) for row in box.cells], "order": box.group_order} for box in semigroup.d_classes
+    ]
 
 
 def _language(story: Story, index: int) -> dict[str, Any]:
@@ -55,7 +61,11 @@ def _cascade(story: Story) -> str:
         text = decomposition_text(replace(story.spec, limits=effort(story.spec.limits)))
     except Error as error:
         return f"# None is shown: {error.message}"
-    return text if len(text) <= _LONGEST_CASCADE else text[:_LONGEST_CASCADE] + "\n# ... `tl2hw decompose` prints it whole."
+    return (
+        text
+        if len(text) <= _LONGEST_CASCADE
+        else text[:_LONGEST_CASCADE] + "\n# ... `tl2hw decompose` prints it whole."
+    )
 
 
 def page(stories: list[Story], title: str, left_out: int) -> str:

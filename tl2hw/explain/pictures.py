@@ -54,7 +54,10 @@ def automaton(dfa: Named) -> Drawing:
     outward = [-complex(math.cos(2 * math.pi * n / count), math.sin(2 * math.pi * n / count)) for n in range(count)]
     places = [centre + radius * direction for direction in outward]
     drawing = Drawing(2 * centre.real, 2 * centre.imag)
-    drawing.shapes = [Mark(z.real, z.imag, name, "final" * final) for z, name, final in zip(places, dfa.names, dfa.accepting, strict=True)]
+    drawing.shapes = [
+        Mark(z.real, z.imag, name, "final" * final)
+        for z, name, final in zip(places, dfa.names, dfa.accepting, strict=True)
+    ]
     drawing.paths.append(_path("L", places[0] - 55j, places[0] - _RADIUS * 1j))
     for source, target, text in edges(dfa):
         here, there = places[source], places[target]
@@ -82,7 +85,9 @@ def circuit(pipeline: Pipeline) -> Drawing:
     names |= dict(zip(part.planes, bits, strict=True))
 
     def feeding(cells: tuple[Cell, ...]) -> list[Cell]:
-        return [c for c in postorder(cells, lambda c: () if c in stages else inputs_of(c, pipeline.luts)) if c in stages]
+        return [
+            c for c in postorder(cells, lambda c: () if c in stages else inputs_of(c, pipeline.luts)) if c in stages
+        ]
 
     sources = {cell: feeding(inputs_of(cell, pipeline.luts)) for cell in stages}
     level: dict[Cell, int] = {}
@@ -102,11 +107,16 @@ def circuit(pipeline: Pipeline) -> Drawing:
         return complex(_COLUMN * (column + 0.5), 15 + height / 2 + _ROW * (row - (rows - 1) / 2))
 
     for number, key in enumerate(order):
-        cells = sorted(columns[key], key=lambda c: sum(places[s].imag for s in sources[c]) / len(sources[c]) if sources[c] else c.number)
+        cells = sorted(
+            columns[key],
+            key=lambda c: sum(places[s].imag for s in sources[c]) / len(sources[c]) if sources[c] else c.number,
+        )
         for row, cell in enumerate(cells):
             places[cell] = spot = place(number, row, len(cells))
             text = names.get(cell) or f"{'LUT' if cell.kind is Kind.GATE else cell.role} \xd7{cell.live.bit_count()}"
-            drawing.shapes.append(Mark(spot.real, spot.imag, text[:13], "port" if cell in names else "final" * bool(cell.ffs)))
+            drawing.shapes.append(
+                Mark(spot.real, spot.imag, text[:13], "port" if cell in names else "final" * bool(cell.ffs))
+            )
             for source in sources[cell]:
                 connect(source, spot)
     for row, (name, output) in enumerate(zip(pipeline.plan.outputs, pipeline.outputs, strict=True)):
@@ -116,7 +126,9 @@ def circuit(pipeline: Pipeline) -> Drawing:
             connect(source, spot)
     for stage, count in Counter(stage for stage, _ in order).items():
         left = _COLUMN * order.index(min(key for key in order if key[0] == stage))
-        drawing.bands.append(Mark(left, 0, f"stage {stage}", "holds" * (stage in pipeline.schedule.holding), _COLUMN * count))
+        drawing.bands.append(
+            Mark(left, 0, f"stage {stage}", "holds" * (stage in pipeline.schedule.holding), _COLUMN * count)
+        )
     return drawing
 
 

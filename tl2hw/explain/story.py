@@ -101,7 +101,11 @@ class Story:
         domain = self.spec.domain
         if domain.kind != "signals":
             return [("word", [domain.spell(symbol).removeprefix("\\x") for symbol in self.word])]
-        return [(field.name, [f"{field.read(symbol):x}" for symbol in self.word]) for field in domain.fields if field.width > 1]
+        return [
+            (field.name, [f"{field.read(symbol):x}" for symbol in self.word])
+            for field in domain.fields
+            if field.width > 1
+        ]
 
     def table(self) -> list[str]:
         rows = [("position", [str(n % 10) for n in range(len(self.word))]), *self.symbol_rows()]

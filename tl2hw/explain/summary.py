@@ -19,7 +19,11 @@ def summary_html(compilation: Compilation) -> str:
     spec, rows = compilation.spec, []
     for rule in spec.rules[:_MOST_RULES]:
         for language in languages(replace(spec, definitions=(rule,), limits=effort(spec.limits, _EFFORT))):
-            needed = needs(language.classes) if language.classes else "Its automaton is large; `tl2hw classify` looks further."
+            needed = (
+                needs(language.classes)
+                if language.classes
+                else "Its automaton is large; `tl2hw classify` looks further."
+            )
             rows.append((language.name, rule.kind, shorten(rule.text), needed))
     template = environment().get_template("summary.html.jinja")
     return template.render(domain=spec.domain, count=len(spec.outputs), rows=rows)

@@ -51,7 +51,9 @@ class _Quoter:
 
 
 def shorten(text: str) -> str:
-    return text if len(text) <= _WIDEST_LABEL else f"{text[: _WIDEST_LABEL // 2 - 2]} .. {text[-_WIDEST_LABEL // 2 + 2 :]}"
+    return (
+        text if len(text) <= _WIDEST_LABEL else f"{text[: _WIDEST_LABEL // 2 - 2]} .. {text[-_WIDEST_LABEL // 2 + 2 :]}"
+    )
 
 
 def rows_of(spec: Spec, rule: Rule, word: list[int]) -> list[Row]:
@@ -94,7 +96,9 @@ def _addition(left: f.Formula, right: f.Formula, truth: Evaluation, labels: tupl
 def _regex_text(pattern: p.Pattern, printer: Printer) -> str:
     anchors = {p.Edge.WORD: "\\b", p.Edge.NOT_WORD: "\\B", p.Edge.START: "^", p.Edge.LINE_START: "^"}
     match pattern:
-        case p.Symbol(f.Member() | f.Const() | f.Junction("|") as condition) if all(isinstance(c, f.Member) for c in condition.children()):
+        case p.Symbol(f.Member() | f.Const() | f.Junction("|") as condition) if all(
+            isinstance(c, f.Member) for c in condition.children()
+        ):
             text = printer.condition(condition)
             return text[1:-1] if text[0] in "'/" else text if len(text) == 1 else f"({text})"
         case p.Repeat(p.Symbol() as body, low, high):

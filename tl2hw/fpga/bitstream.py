@@ -78,12 +78,16 @@ def build(design: Design, platform: Any, baud: int, seconds: float) -> Bitstream
         best = 0.0
         for seed in _SEEDS:
             log.info(f"placing and routing with seed {seed}")
-            routed = route(routing[0].removeprefix("nextpnr-"), [*arguments, "--freq", f"{hertz / 1e6:g}"], seed, folder, seconds)
+            routed = route(
+                routing[0].removeprefix("nextpnr-"), [*arguments, "--freq", f"{hertz / 1e6:g}"], seed, folder, seconds
+            )
             if (best := max(best, routed.fmax_mhz)) >= hertz / 1e6:
                 break
         else:
             advice = "lower the width, or pipeline more with `--levels 1` and without `--optimize area`"
-            raise Refusal(f"timing is missed: the design reaches {best:.1f} MHz, but the board runs at {hertz / 1e6:g}; {advice}")
+            raise Refusal(
+                f"timing is missed: the design reaches {best:.1f} MHz, but the board runs at {hertz / 1e6:g}; {advice}"
+            )
         toolchain.run(packing[0], packing[1:], folder, seconds)
         suffix = ".bin" if packing[0] == "icepack" else ".bit"
         content = (folder / _TOP).with_suffix(suffix).read_bytes()

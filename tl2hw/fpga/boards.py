@@ -43,7 +43,9 @@ def platforms() -> dict[str, Any]:
 
 def _is_usable(kind: Any) -> bool:
     """The open tools must know its device, and it must need no arguments."""
-    required = (p for p in inspect.signature(kind).parameters.values() if p.default is p.empty and p.kind is not p.VAR_KEYWORD)
+    required = (
+        p for p in inspect.signature(kind).parameters.values() if p.default is p.empty and p.kind is not p.VAR_KEYWORD
+    )
     has_uart = any(resource.name == "uart" for resource in kind.resources)
     return has_uart and not any(required) and kind.device.startswith(("iCE", "LFE5")) and kind.default_clk is not None
 

@@ -44,7 +44,9 @@ def digest(spec: Spec) -> int:
             return f"({','.join(map(text, value))})"
         if isinstance(value, int):
             return hex(value)
-        return known[value] if isinstance(value, Node) else repr(sorted(value) if isinstance(value, frozenset) else value)
+        return (
+            known[value] if isinstance(value, Node) else repr(sorted(value) if isinstance(value, frozenset) else value)
+        )
 
     for node in postorder((rule.formula for rule in spec.rules), Node.children):
         parts = (type(node).__name__, *(value for name, value in vars(node).items() if name != "span"))

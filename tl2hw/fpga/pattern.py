@@ -50,7 +50,9 @@ def self_test_pattern(design: Design) -> Pattern:
     frames, beats, state = [], list[bytes](), NOISE_SEED
     for count in range(BEATS):
         beat = table[count % len(table)]
-        noise = np.packbits((np.uint32(state) >> taps[0] ^ np.uint32(state) >> taps[1]) & 1, bitorder="little").tobytes()
+        noise = np.packbits(
+            (np.uint32(state) >> taps[0] ^ np.uint32(state) >> taps[1]) & 1, bitorder="little"
+        ).tobytes()
         data = beat.data ^ int.from_bytes(noise, "little") * (count // len(table) % 2)
         beats.append(data.to_bytes(size * width, "little")[: size * beat.keep.bit_length()])
         if beat.last:
@@ -65,7 +67,9 @@ def self_test_pattern(design: Design) -> Pattern:
         rows = np.pad(np.vstack([results, np.ones_like(results[0])]), ((0, 0), (0, -results.shape[1] % width)))
         for start in range(0, results.shape[1], width):
             bits = np.append(rows[:, start : start + width], start + width >= results.shape[1])
-            folded = np.bitwise_xor.reduce(np.packbits(np.pad(bits, (0, -len(bits) % 32)), bitorder="little").view("<u4"))
+            folded = np.bitwise_xor.reduce(
+                np.packbits(np.pad(bits, (0, -len(bits) % 32)), bitorder="little").view("<u4")
+            )
             signature = (signature << 1 & _WORD) ^ POLYNOMIAL * (signature >> 31) ^ int(folded)
     return Pattern(table, signature, matches)
 
@@ -79,7 +83,11 @@ def _table(runner: Runner, width: int, length: int) -> list[Beat]:
         (fresh if outputs - seen else others).append((not outputs, lanes))
         seen |= outputs
     beats = [
-        Beat(int.from_bytes(lanes[at : at + width].tobytes(), "little"), (1 << len(lanes[at : at + width])) - 1, at + width >= len(lanes))
+        Beat(
+            int.from_bytes(lanes[at : at + width].tobytes(), "little"),
+            (1 << len(lanes[at : at + width])) - 1,
+            at + width >= len(lanes),
+        )
         for _, lanes in fresh + sorted(others, key=lambda pair: pair[0])
         for at in range(0, len(lanes), width)
     ]

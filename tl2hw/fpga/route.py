@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .. import toolchain
 from ..errors import Refusal
 from ..tools import TimedOut, ToolFailed
-from .. import toolchain
 
 log = logging.getLogger(__name__)
 

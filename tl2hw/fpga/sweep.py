@@ -63,7 +63,10 @@ def measure_all(
     jobs: Sequence[Job], seeds: Sequence[int], seconds: float, cache: Path, workers: int, scheduler: str | None = None
 ) -> list[Result]:
     """For each job, the result of its best seed."""
-    tools = {job.device.family: [toolchain.version(tool) for tool in ("yosys", f"nextpnr-{job.device.family}")] for job in jobs}
+    tools = {
+        job.device.family: [toolchain.version(tool) for tool in ("yosys", f"nextpnr-{job.device.family}")]
+        for job in jobs
+    }
 
     def place(job: Job, seed: int) -> Path:
         key = repr((VERSION, job, job.device.synthesis, seed, tools[job.device.family]))
@@ -78,7 +81,9 @@ def measure_all(
     log.info(f"{len(results)} of {len(tasks)} runs are cached")
     if len(results) < len(tasks):
         with _workers(workers, scheduler) as pool:
-            futures = {pool.submit(attempt, *task, seconds): path for path, task in tasks.items() if path not in results}
+            futures = {
+                pool.submit(attempt, *task, seconds): path for path, task in tasks.items() if path not in results
+            }
             for future in as_completed(futures):
                 results[futures[future]] = result = future.result()
                 # A longer time limit may succeed, so a timeout is not kept.
@@ -90,7 +95,11 @@ def measure_all(
 
 def _best(runs: list[Result]) -> Result:
     best = max(runs, key=lambda run: run.get("fmax_mhz", 0))
-    return best if "error" in best else best | {"seeds": {s: mhz for run in runs for s, mhz in run.get("seeds", {}).items()}}
+    return (
+        best
+        if "error" in best
+        else best | {"seeds": {s: mhz for run in runs for s, mhz in run.get("seeds", {}).items()}}
+    )
 
 
 def frontier(points: Sequence[Result]) -> list[Result]:
@@ -111,7 +120,9 @@ def plot(points: Sequence[Result], title: str) -> str:
     axes.scatter([p["luts"] for p in routed], [p["gbps"] for p in routed], color="0.6", label="measured")
     axes.plot([p["luts"] for p in best], [p["gbps"] for p in best], "o-", label="frontier")
     for point in best:
-        axes.annotate(f"W={point['width']}", (point["luts"], point["gbps"]), xytext=(6, -10), textcoords="offset points")
+        axes.annotate(
+            f"W={point['width']}", (point["luts"], point["gbps"]), xytext=(6, -10), textcoords="offset points"
+        )
     axes.set(xlabel="LUTs", ylabel="Gbit/s, by timing analysis", title=title.replace("$", r"\$"), xlim=0, ylim=0)
     axes.legend()
     with matplotlib.rc_context({"svg.hashsalt": "tl2hw", "svg.fonttype": "none"}):

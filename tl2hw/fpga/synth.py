@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .. import toolchain
 from ..hardware.design import Design
 from ..templates import render
 from ..tools import stop_all
-from .. import toolchain
 from .devices import Device
 from .route import route
 
@@ -80,7 +80,9 @@ def synthesise(job: Job, folder: Path, seconds: float) -> dict[str, int]:
     }
 
 
-def measure(job: Job, seeds: Sequence[int], seconds: float, announce: Callable[[str], None] = log.debug) -> dict[str, Any]:
+def measure(
+    job: Job, seeds: Sequence[int], seconds: float, announce: Callable[[str], None] = log.debug
+) -> dict[str, Any]:
     """The best of `seeds`. The clock is nextpnr's timing analysis, not a run on a board."""
     device = job.device
     with tempfile.TemporaryDirectory(prefix="tl2hw-") as scratch:

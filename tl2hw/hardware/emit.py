@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from amaranth.hdl import Const, Module, Mux, Signal, Value
+from amaranth.hdl import Const, Mux, Signal, Value
 
 from ..walk import Recursion, unwind
 from .mapping import Lut
@@ -17,13 +17,17 @@ from .text import identifier
 class Emitter:
     """The pipeline never stalls: idle clocks travel through it, and only state looks at `valid`."""
 
-    def __init__(self, entries: list[Stage], sources: dict[Cell, Value], luts: dict[Cell, Lut], schedule: Schedule) -> None:
+    def __init__(
+        self, entries: list[Stage], sources: dict[Cell, Value], luts: dict[Cell, Lut], schedule: Schedule
+    ) -> None:
         """`entries` has the first stage of each part."""
         self.m, self.luts, self.schedule = entries[0].m, luts, schedule
         self.stages = [[entry] for entry in entries]
         for part, stages in enumerate(self.stages):
             for number in range(1, schedule.count):
-                stages.append(self._next_stage(stages[-1], number in schedule.holding, f"part{part}_" * (len(entries) > 1)))
+                stages.append(
+                    self._next_stage(stages[-1], number in schedule.holding, f"part{part}_" * (len(entries) > 1))
+                )
         self._readers = Counter(x for lut in luts.values() for x in lut.reads())
         self._unnamed: dict[Cell, Value] = {}
         self._values = {(cell, 0): value for cell, value in sources.items()}
@@ -86,6 +90,8 @@ class Emitter:
                 earlier = self._unnamed[cell] if fresh else (yield self._value(cell, number - 1))
                 value = Signal(cell.width, name=self._enter(cell, number).name(), reset_less=True)
                 holds = number in self.schedule.holding
-                self.m.d.sync += value.eq(Mux(self.stages[cell.part][number - 1].valid, earlier, value) if holds else earlier)
+                self.m.d.sync += value.eq(
+                    Mux(self.stages[cell.part][number - 1].valid, earlier, value) if holds else earlier
+                )
             self._values[cell, number] = value
         return self._values[cell, number]

@@ -50,11 +50,18 @@ class Matcher(wiring.Component):
         m.d.comb += result.eq(Cat(core.o_data, core.o_keep[: len(self.o.payload.keep)], core.o_last))
         for number, places in enumerate(banks(pipeline)):
             m.submodules[f"queue{number}"] = queue = Queue(len(places), depth)
-            m.d.comb += [queue.i_valid.eq(core.o_valid), queue.i_data.eq(gather(result, places)), queue.o_ready.eq(self.o.ready)]
+            m.d.comb += [
+                queue.i_valid.eq(core.o_valid),
+                queue.i_data.eq(gather(result, places)),
+                queue.o_ready.eq(self.o.ready),
+            ]
             stored.append(queue.o_data)
         kept = {place: number for number, place in enumerate(place for places in banks(pipeline) for place in places)}
         m.d.comb += (words := Signal(len(kept), name="stored")).eq(Cat(stored))
-        m.d.comb += [self.o.valid.eq(queue.o_valid), self.o.payload.eq(gather(words, list(map(kept.get, range(len(result))))))]
+        m.d.comb += [
+            self.o.valid.eq(queue.o_valid),
+            self.o.payload.eq(gather(words, list(map(kept.get, range(len(result)))))),
+        ]
         # `spent` is a clock late, so one more beat gets in after the count has gone negative.
         credits = Signal(range(-2, depth), init=depth - 2)
         spent, returned = Signal(name="spent"), Signal(name="returned")

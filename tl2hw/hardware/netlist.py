@@ -164,7 +164,9 @@ class Netlist:
 
     def fold(self, op: Op, x: Cell, size: int) -> Cell:
         """The AND or OR of each `size` adjacent lanes. The last group may be short."""
-        columns = [[min(start + n, x.width - 1) for start in range(0, x.width, size)] for n in range(min(size, x.width))]
+        columns = [
+            [min(start + n, x.width - 1) for start in range(0, x.width, size)] for n in range(min(size, x.width))
+        ]
         return self.gate(op, [self.pick([x], column) for column in columns])
 
     def any_lane(self, x: Cell) -> Cell:

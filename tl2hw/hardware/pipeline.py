@@ -182,4 +182,6 @@ class Pipeline:
             for number in set_bits(mask):
                 totals[number][0] += luts[mask] / mask.bit_count()
                 totals[number][1] += ffs[mask] / mask.bit_count()
-        return {name: {"luts": round(a), "ffs": round(b)} for name, (a, b) in zip(self.plan.outputs, totals, strict=True)}
+        return {
+            name: {"luts": round(a), "ffs": round(b)} for name, (a, b) in zip(self.plan.outputs, totals, strict=True)
+        }

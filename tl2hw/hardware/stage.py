@@ -65,7 +65,9 @@ class Stage:
         for index, node in enumerate(circuit.nodes):
             args = [values[arg] for arg in node.args]
             while len(args) > _FAN_IN:
-                args = [self.wire(gate(node.op, args[at : at + _FAN_IN]), "gate") for at in range(0, len(args), _FAN_IN)]
+                args = [
+                    self.wire(gate(node.op, args[at : at + _FAN_IN]), "gate") for at in range(0, len(args), _FAN_IN)
+                ]
             value = inputs[node.param] if node.op is Op.INPUT else gate(node.op, args)
             depth = len(args) + max((depths[arg] for arg in node.args), default=0)
             named = depth > _DEEPEST or (depth > 1 and uses[index] > 1)

@@ -35,7 +35,9 @@ def to_verilog(spec: Spec, pipeline: Pipeline, name: str) -> str:
     with _no_collection():
         top = Top(pipeline, name)
         try:
-            text = verilog.convert(top, name, ports=list(top.signals.values()), emit_src=False, strip_internal_attrs=True)
+            text = verilog.convert(
+                top, name, ports=list(top.signals.values()), emit_src=False, strip_internal_attrs=True
+            )
         except verilog.YosysError as failure:
             raise Error(f"Yosys could not write the Verilog: {str(failure)[-2000:]}") from None
     text = re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)
@@ -66,7 +68,9 @@ def _header(spec: Spec, pipeline: Pipeline, name: str) -> Iterator[str]:
         place = "r" if options.report == "frame" else f"r*{options.width} + lane"
         yield f"Bit {place} of m_axis_tdata is output r{', once for each frame' * (options.report == 'frame')}."
     if domain.letters:
-        yield "Letters: " + comment(", ".join(f"{index} = {letter}" for index, letter in enumerate(domain.letters)), 2000)
+        yield "Letters: " + comment(
+            ", ".join(f"{index} = {letter}" for index, letter in enumerate(domain.letters)), 2000
+        )
     yield ""
     number = 0
     for rule in spec.rules:

@@ -59,4 +59,6 @@ def whole_frames(pieces: Iterable[Piece]) -> list[tuple[int, Lanes]]:
         return []
     piece = Piece.join(every)
     bounds, gaps = [*piece.starts.tolist(), len(piece.lanes)], set(piece.gaps.tolist())
-    return [(start, piece.lanes[start:stop]) for start, stop in zip(bounds, bounds[1:], strict=False) if start not in gaps]
+    return [
+        (start, piece.lanes[start:stop]) for start, stop in zip(bounds, bounds[1:], strict=False) if start not in gaps
+    ]

@@ -95,7 +95,9 @@ def matches_empty(pattern: Pattern) -> bool:
     empty: dict[Node, bool] = {}
     for node in subpatterns(pattern):
         inner = [empty.get(child, False) for child in node.children()]
-        empty[node] = any(inner) if isinstance(node, Choice) else all(inner) or (isinstance(node, Repeat) and not node.low)
+        empty[node] = (
+            any(inner) if isinstance(node, Choice) else all(inner) or (isinstance(node, Repeat) and not node.low)
+        )
     return empty[pattern]
 
 

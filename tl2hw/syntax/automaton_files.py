@@ -107,7 +107,9 @@ class _Json:
         return str(value)
 
     def read(self) -> _Nfa:
-        states, letters = ({self.name(x, None, key): None for x in self.get(key, list)} for key in ("states", "input_symbols"))
+        states, letters = (
+            {self.name(x, None, key): None for x in self.get(key, list)} for key in ("states", "input_symbols")
+        )
         if self.document.get("version", VERSION) != VERSION:
             raise self.error(f"this tl2hw reads version {VERSION} of the format; upgrade it", "version")
         final = {self.name(state, states, "final_states") for state in self.get("final_states", list)}
@@ -139,14 +141,21 @@ def parse_jflap(source: Source, limits: Limits, with_states: bool) -> Spec:
         root = ElementTree.fromstring(text)
     except ElementTree.ParseError as failure:
         line, column = failure.position
-        raise Error(f"this is not valid XML: {failure.msg.split(':')[0]}", f"{source.name}:{line}:{column + 1}") from None
+        raise Error(
+            f"this is not valid XML: {failure.msg.split(':')[0]}", f"{source.name}:{line}:{column + 1}"
+        ) from None
     if (kind := root.findtext("{*}type", "").strip()) != "fa":
         raise Error(f"expected a JFLAP finite automaton, of type `fa`, not `{kind}`", _find(source, "<type"))
     states = root.findall(".//{*}state")
-    names = {state.get("id", "").strip(): (state.get("name") or "").strip() or f"q{state.get('id')}" for state in states}
+    names = {
+        state.get("id", "").strip(): (state.get("name") or "").strip() or f"q{state.get('id')}" for state in states
+    }
     if len(set(names.values())) != len(states):
         raise Error("two states have the same id or name", _find(source, "<state"))
-    initial, final = ([name for name, s in zip(names.values(), states, strict=True) if s.find(f"{{*}}{tag}") is not None] for tag in ("initial", "final"))
+    initial, final = (
+        [name for name, s in zip(names.values(), states, strict=True) if s.find(f"{{*}}{tag}") is not None]
+        for tag in ("initial", "final")
+    )
     if len(initial) != 1:
         raise Error(f"an automaton needs one initial state, but this has {len(initial)}", _find(source, "<state"))
     nfa = _Nfa(list(names.values()), [], initial[0], set(final))
@@ -155,7 +164,10 @@ def parse_jflap(source: Source, limits: Limits, with_states: bool) -> Spec:
         label = label if label == " " else label.strip()
         if not set(ends) <= names.keys() or re.search(r".[, ].|\[.-.\]", label):
             cause = f"JFLAP reads `{label}` as one string; draw a transition for each letter"
-            raise Error(cause if set(ends) <= names.keys() else "this transition names no state", _find(source, *["<transition"] * (number + 1)))
+            raise Error(
+                cause if set(ends) <= names.keys() else "this transition names no state",
+                _find(source, *["<transition"] * (number + 1)),
+            )
         # A longer label reads its letters in turn.
         stops = [names[ends[0]], *(f"\0{number}.{n}" for n in range(1, len(label))), names[ends[1]]]
         for state, letter, target in zip(stops, label or [""], stops[1:], strict=False):

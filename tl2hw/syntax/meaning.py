@@ -174,7 +174,9 @@ class Meaning:
         *maps, wanted = resolve_elements([*(element for _, element in picks), target], group)
         guards = tuple(guard.formula() for guard, _ in picks)
         test = f.Product(guards, tuple(maps), wanted, word.text.endswith("ahead"), word.span)
-        return Value(self._equality(test, relation), _cover(word, target if isinstance(target, Lexeme) else target[-1][-1]))
+        return Value(
+            self._equality(test, relation), _cover(word, target if isinstance(target, Lexeme) else target[-1][-1])
+        )
 
     def _equality(self, test: f.Formula, relation: Lexeme) -> f.Formula:
         if relation.text not in ("==", "!="):

@@ -22,7 +22,11 @@ _PIECE = re.compile(rf"(?P<omega>{_OMEGA})|\{{[0-9,]*\}}|\[[^\]]*\]|\\.|\S")
 
 def _scope(source: Source, alphabet: str | None, limits: Limits) -> Scope:
     pieces = (piece[0] for piece in _PIECE.finditer(source.text) if not piece["omega"] and piece[0][0] not in "{\\")
-    letters = sorted({char for char in "".join(pieces) if char.isalnum()}) if alphabet is None else re.findall(r"[^\s,]", alphabet)
+    letters = (
+        sorted({char for char in "".join(pieces) if char.isalnum()})
+        if alphabet is None
+        else re.findall(r"[^\s,]", alphabet)
+    )
     if not letters:
         raise Error("there are no letters; give them with `--alphabet`", source.span(0))
     scope = Scope(limits)

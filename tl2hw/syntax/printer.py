@@ -42,7 +42,11 @@ def declaration(domain: Domain) -> list[str]:
 
 def byte_class(values: int) -> str:
     def char(code: int) -> str:
-        return chr(code) if chr(code).isascii() and (chr(code).isalnum() or chr(code) in " !%&,:;<=>@_~") else f"\\x{code:02x}"
+        return (
+            chr(code)
+            if chr(code).isascii() and (chr(code).isalnum() or chr(code) in " !%&,:;<=>@_~")
+            else f"\\x{code:02x}"
+        )
 
     if values.bit_count() == 1:
         return f"'{char(values.bit_length() - 1)}'"
@@ -72,7 +76,9 @@ class Printer:
         lines = []
         for node in nodes:
             text, binding = self._text(node)
-            if (uses[node] > 1 and (len(text) > _SHORT or _UNARY < binding)) or (len(text) > _LONG and node not in roots):
+            if (uses[node] > 1 and (len(text) > _SHORT or binding > _UNARY)) or (
+                len(text) > _LONG and node not in roots
+            ):
                 if text not in self._lets:
                     self._lets[text] = next(self._fresh)
                     lines.append(f"let {self._lets[text]} = {text}")
@@ -112,7 +118,10 @@ class Printer:
                 return self._prefix("!", arg)
             case f.Junction(connective, args):
                 binding = {"&": _AND, "^": _XOR, "|": _OR}[connective]
-                parts = (self._texts[arg][0] if self._texts[arg][1] == binding else self._operand(arg, _UNARY) for arg in args)
+                parts = (
+                    self._texts[arg][0] if self._texts[arg][1] == binding else self._operand(arg, _UNARY)
+                    for arg in args
+                )
                 return f" {connective} ".join(parts), binding
             case f.Previous(arg, steps) | f.Next(arg, steps):
                 return self._prefix("Y" if isinstance(node, f.Previous) else "X", arg, steps)
@@ -122,10 +131,16 @@ class Printer:
                     return self._prefix(unary, trigger)
                 return f"{self._operand(hold, _UNARY)} {binary} {self._operand(trigger, _UNARY)}", _TEMPORAL
             case f.Count(arg, modulus, residue, False):
-                counted = "length" if arg is f.TRUE and self.lengths and "length" not in self.declared else f"count({self._texts[arg][0]})"
+                counted = (
+                    "length"
+                    if arg is f.TRUE and self.lengths and "length" not in self.declared
+                    else f"count({self._texts[arg][0]})"
+                )
                 return f"{counted} % {modulus} == {residue}", _TEMPORAL
             case f.Product(guards, maps, target, False):
-                picks = ", ".join(f"{self._texts[g][0]}: {cycle_notation(m)}" for g, m in zip(guards, maps, strict=True))
+                picks = ", ".join(
+                    f"{self._texts[g][0]}: {cycle_notation(m)}" for g, m in zip(guards, maps, strict=True)
+                )
                 return f"prod({picks}) == {cycle_notation(target)}", _TEMPORAL
         raise AssertionError(node)
 

@@ -52,7 +52,9 @@ def _signals(domain: Domain, value: Mapping[str, Any]) -> Lanes:
     columns = [_column(field, value[field.name]) for field in domain.fields]
     for field, column in zip(domain.fields, columns, strict=True):
         if len(column) != len(columns[0]):
-            raise Error(f"`{field.name}` has {len(column)} samples, but `{domain.fields[0].name}` has {len(columns[0])}")
+            raise Error(
+                f"`{field.name}` has {len(column)} samples, but `{domain.fields[0].name}` has {len(columns[0])}"
+            )
     return pack_columns(domain, columns)
 
 

@@ -22,7 +22,9 @@ _BATCH = 1 << 16
 
 
 class Waveform:
-    def __init__(self, domain: Domain, path: Path, clock: str | None, scope: str | None, unknown: str, warnings: list[str]) -> None:
+    def __init__(
+        self, domain: Domain, path: Path, clock: str | None, scope: str | None, unknown: str, warnings: list[str]
+    ) -> None:
         self.domain, self.name, self.unknown, self.warnings = domain, str(path), unknown, warnings
         pywellen = optional("pywellen", "sim", "reading waveforms")
         _check_whole(path)
@@ -30,7 +32,9 @@ class Waveform:
             self.file = pywellen.Waveform(str(path), multi_threaded=False)
         self.scopes: dict[str, dict[str, Any]] = defaultdict(dict)
         for variable in self.file.all_vars():
-            self.scopes[variable.full_name.removesuffix(variable.name).rstrip(".")][variable.name.lstrip("\\")] = variable
+            self.scopes[variable.full_name.removesuffix(variable.name).rstrip(".")][variable.name.lstrip("\\")] = (
+                variable
+            )
         self.variables = self._find_scope(scope)
         self.clock = self._find_clock(clock)
 
@@ -42,7 +46,9 @@ class Waveform:
             # The reader is written in Rust, and its panics are not Exceptions.
             if not isinstance(failure, RuntimeError) and type(failure).__name__ != "PanicException":
                 raise
-            raise Error(f"the waveform is truncated or damaged: {' '.join(str(failure).split())[:200]}", self.name) from None
+            raise Error(
+                f"the waveform is truncated or damaged: {' '.join(str(failure).split())[:200]}", self.name
+            ) from None
 
     def _find_scope(self, wanted: str | None) -> dict[str, Any]:
         names = [field.name for field in self.domain.fields]
@@ -57,9 +63,13 @@ class Waveform:
             raise Error(f"scope `{best}` has no signal `{name}`{suggestion(name, self.scopes[best])}", self.name)
         with self._reading():
             # A port and the wire on it are the same signal, whichever scope names it.
-            alike = all(list(self.scopes[s][n].tv) == list(self.scopes[complete[0]][n].tv) for s in complete[1:] for n in names)
+            alike = all(
+                list(self.scopes[s][n].tv) == list(self.scopes[complete[0]][n].tv) for s in complete[1:] for n in names
+            )
         if not alike:
-            raise Error(f"the signals are in several scopes; pick one of {', '.join(complete[:8])} with `--scope`", self.name)
+            raise Error(
+                f"the signals are in several scopes; pick one of {', '.join(complete[:8])} with `--scope`", self.name
+            )
         return self.scopes[complete[0]]
 
     def _find_clock(self, name: str | None) -> Any:
@@ -71,7 +81,9 @@ class Waveform:
         scope, _, leaf = name.rpartition(".")
         clock = (self.scopes.get(scope, {}) if scope else self.variables).get(leaf)
         if clock is None or clock.bitwidth != 1:
-            raise Error(f"there is no 1-bit signal `{name}` to use as the clock{suggestion(leaf, self.variables)}", self.name)
+            raise Error(
+                f"there is no 1-bit signal `{name}` to use as the clock{suggestion(leaf, self.variables)}", self.name
+            )
         return clock
 
     def _changes(self, variable: Any) -> tuple[NDArray[np.uint64], list[int | str]]:
@@ -91,12 +103,17 @@ class Waveform:
         columns = [self._column(field, edges) for field in self.domain.fields]
         for start in range(0, len(edges), _BATCH):
             part = slice(start, start + _BATCH)
-            yield pack_columns(self.domain, [column[part] for column in columns]), list(map(self._time, edges[part].tolist()))
+            yield (
+                pack_columns(self.domain, [column[part] for column in columns]),
+                list(map(self._time, edges[part].tolist())),
+            )
 
     def _column(self, field: Field, edges: NDArray[np.uint64]) -> NDArray[Any]:
         variable = self.variables[field.name]
         if variable.bitwidth != field.width or not variable.is_bit_vector:
-            raise Error(f"`{field.name}` has {field.width} bits in the spec, but {variable.bitwidth} in the waveform", self.name)
+            raise Error(
+                f"`{field.name}` has {field.width} bits in the spec, but {variable.bitwidth} in the waveform", self.name
+            )
         times, changes = self._changes(variable)
         values, taken = ["x" * field.width, *changes], np.searchsorted(times, edges, "left")
         weak = str.maketrans("lhLH", "0101")
@@ -108,7 +125,9 @@ class Waveform:
                 raise Error(f"{found}; pass `--unknown 0` or `--unknown 1` to give X and Z a value", self.name)
             self.warnings.append(f"{self.name}: warning: {found}; read as {self.unknown}")
         filler = "1" if self.unknown == "1" else "0"
-        numbers = [int("".join(c if c in "01" else filler for c in text) if text.strip("01") else text, 2) for text in texts]
+        numbers = [
+            int("".join(c if c in "01" else filler for c in text) if text.strip("01") else text, 2) for text in texts
+        ]
         return np.array(numbers, np.uint64 if field.width <= 64 else object)[taken]
 
 

@@ -163,7 +163,9 @@ class Markers:
         if low <= max(_SHORT_RUN, self.chained):
             begun = self._read([condition] * max(1, low), marks).ended
         else:
-            begun = graph.both(graph.shift(self.entering(marks), low - 1, ahead), graph.always(condition, low - 1, ahead))
+            begun = graph.both(
+                graph.shift(self.entering(marks), low - 1, ahead), graph.always(condition, low - 1, ahead)
+            )
         run = Marks(graph.since(condition, begun, None if high is None else high - max(1, low), ahead))
         return run if low else self.union(marks, run)
 

@@ -39,7 +39,9 @@ def states_by_machine(graph: Graph, guards: Sequence[int], maps: Sequence[Map]) 
     logic = Graph(graph.limits)
     state, picks = logic.inputs(0, bits), logic.inputs(bits, len(guards))
     options = [(logic.invert(logic.either(*picks)), state)]
-    options += [(pick, boolean.table(logic, state, dict(enumerate(m)), bits)) for pick, m in zip(picks, maps, strict=True)]
+    options += [
+        (pick, boolean.table(logic, state, dict(enumerate(m)), bits)) for pick, m in zip(picks, maps, strict=True)
+    ]
     after = [logic.either(*(logic.both(pick, code[bit]) for pick, code in options)) for bit in range(bits)]
     planes = run_machine(graph, Machine(logic.circuit(after * 2), bits), guards)
     return [boolean.equal(graph, planes, boolean.constant(code, bits)) for code in range(len(maps[0]))]

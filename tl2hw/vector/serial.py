@@ -48,7 +48,9 @@ class Serial:
     def of_machine(machine: Machine, input_bits: int, like: Graph) -> Serial:
         graph = Graph(like.limits)
         count = len(machine.step.outputs) - machine.state_bits
-        return Serial.of(graph, graph.planes(Node(Op.MACHINE, tuple(graph.inputs(0, input_bits)), machine), count), input_bits)
+        return Serial.of(
+            graph, graph.planes(Node(Op.MACHINE, tuple(graph.inputs(0, input_bits)), machine), count), input_bits
+        )
 
 
 class _Builder:

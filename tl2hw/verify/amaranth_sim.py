@@ -13,7 +13,9 @@ from amaranth.sim import Simulator
 from .protocol import Driver, Watch
 
 
-def play(top: Elaboratable, signals: Mapping[str, Signal], script: dict[str, Any], waves: Path | None) -> list[dict[str, Any]]:
+def play(
+    top: Elaboratable, signals: Mapping[str, Signal], script: dict[str, Any], waves: Path | None
+) -> list[dict[str, Any]]:
     ports, observed = script["ports"], []
 
     async def bench(context: Any) -> None:

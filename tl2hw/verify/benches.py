@@ -30,5 +30,17 @@ def bench_files(design: Design, runner: Runner) -> dict[str, str]:
             values.append(f"{value:x}")
         return {"names": names, "width": sum(ports[name].width for name in names), "words": values}
 
-    bench = render("bench.v", module=design.name, ports=design.ports, roles=script["ports"], beats=packed(phase["beats"]), results=packed(phase["expected"]), patience=script["patience"])
-    return {f"{design.name}_tb.v": bench, f"{design.name}.core": render("fusesoc.core", module=design.name), **cocotb_files(script)}
+    bench = render(
+        "bench.v",
+        module=design.name,
+        ports=design.ports,
+        roles=script["ports"],
+        beats=packed(phase["beats"]),
+        results=packed(phase["expected"]),
+        patience=script["patience"],
+    )
+    return {
+        f"{design.name}_tb.v": bench,
+        f"{design.name}.core": render("fusesoc.core", module=design.name),
+        **cocotb_files(script),
+    }

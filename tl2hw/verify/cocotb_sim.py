@@ -37,11 +37,15 @@ def require(simulator: str) -> None:
             raise Error("`--sim verilator` needs g++ and make on PATH")
 
 
-def play(verilog: str, script: dict[str, Any], simulator: str, folder: Path, seconds: float, waves: Path | None) -> list[dict[str, Any]]:
+def play(
+    verilog: str, script: dict[str, Any], simulator: str, folder: Path, seconds: float, waves: Path | None
+) -> list[dict[str, Any]]:
     require(simulator)
     module = script["module"]
     bench = folder / "bench"
-    write_files({folder / f"{module}.v": verilog, **{bench / name: text for name, text in cocotb_files(script).items()}})
+    write_files(
+        {folder / f"{module}.v": verilog, **{bench / name: text for name, text in cocotb_files(script).items()}}
+    )
     env = {"TL2HW_OBSERVED": str(folder / "observed.json"), "TL2HW_VECTORS": str(bench / f"{module}_vectors.json")}
     env |= {"TL2HW_WAVES": str(waves)} if waves else {}
     log.info(f"building and running the bench in {simulator}")

@@ -50,7 +50,9 @@ class Wrapped(Elaboratable):
             own = getattr(inner, port.name, None)
             if not isinstance(own, Value) or len(own) != port.width:
                 raise Error(f"the module needs a {port.width}-bit {port.direction} `{port.name}`", self.path)
-            m.d.comb += own.eq(self.signals[port.name]) if port.direction == "input" else self.signals[port.name].eq(own)
+            m.d.comb += (
+                own.eq(self.signals[port.name]) if port.direction == "input" else self.signals[port.name].eq(own)
+            )
         return m
 
 
@@ -73,7 +75,9 @@ def _choose(name: str | None, candidates: list[str], path: str) -> str:
 def _verilog(source: Source, name: str | None, design: Design) -> Dut:
     code = re.sub(r"//[^\n]*|/\*.*?\*/", " ", source.text, flags=re.DOTALL)
     modules = dict(re.findall(r"\bmodule\s+([A-Za-z_]\w*)(.*?)\bendmodule\b", code, re.DOTALL))
-    tops = [module for module in modules if not any(re.search(rf"\b{module}\s+[#\w]", body) for body in modules.values())]
+    tops = [
+        module for module in modules if not any(re.search(rf"\b{module}\s+[#\w]", body) for body in modules.values())
+    ]
     module = _choose(name, list(modules) if name else tops, source.name)
     for port in design.ports:
         if not re.search(rf"\b{port.name}\b", modules[module]):
@@ -85,7 +89,11 @@ def _verilog(source: Source, name: str | None, design: Design) -> Dut:
 def _amaranth(path: Path, name: str | None, design: Design) -> Dut:
     try:
         names = runpy.run_path(str(path), run_name="tl2hw_dut")
-        own = [n for n, x in names.items() if isinstance(x, type) and issubclass(x, Elaboratable) and x.__module__ == "tl2hw_dut"]
+        own = [
+            n
+            for n, x in names.items()
+            if isinstance(x, type) and issubclass(x, Elaboratable) and x.__module__ == "tl2hw_dut"
+        ]
         return Dut("dut", top=Wrapped(names[_choose(name, own, str(path))], design, str(path)))
     except Error:
         raise

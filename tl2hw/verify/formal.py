@@ -15,9 +15,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from .. import toolchain
 from ..compiler.decisions import somewhere
 from ..errors import Error, LimitError
-from .. import toolchain
 from ..hardware.design import Design
 from ..tools import TimedOut
 from ..vector.graph import Graph
@@ -61,13 +61,19 @@ def prove(design: Design, plan: Plan, seconds: float, dut: Dut | None = None) ->
             return verdict
         open_questions += [verdict] * (verdict.status == "bounded")
     scope = "for all inputs, frames, stalls and resets"
-    return open_questions[0] if open_questions else Verdict("proved", f"proved: the Verilog equals the one-symbol model {scope}")
+    return (
+        open_questions[0]
+        if open_questions
+        else Verdict("proved", f"proved: the Verilog equals the one-symbol model {scope}")
+    )
 
 
 def _plans_differ(written: Plan, built: Plan) -> str | None:
     graph, domain = Graph(written.graph.limits), written.domain
     lane = graph.inputs(0, domain.bits)
-    for pair in zip(*(graph.copy(plan.graph, list(plan.outputs.values()), lane) for plan in (written, built)), strict=True):
+    for pair in zip(
+        *(graph.copy(plan.graph, list(plan.outputs.values()), lane) for plan in (written, built)), strict=True
+    ):
         if word := somewhere(graph, graph.xor(*pair), domain):
             return domain.spell_word(word)
     return None
@@ -135,7 +141,10 @@ class _Proof:
             return Verdict("proved", "")
         if status == b"snl_SAT":
             return self._trace(clocks + 1)
-        return Verdict("bounded", f"bounded to depth {max(0, clocks)}: {subject} has no fault in that many clocks, which is not a proof")
+        return Verdict(
+            "bounded",
+            f"bounded to depth {max(0, clocks)}: {subject} has no fault in that many clocks, which is not a proof",
+        )
 
     def _trace(self, clocks: int) -> Verdict:
         shown = " ".join(f"-show {name}" for name in _TRACED)
@@ -145,7 +154,10 @@ class _Proof:
             rows.setdefault(int(clock), {})[name] = f"{int(bits, 2):0{-(-len(bits) // 4)}x}"
         if not rows:
             raise Error("ABC found a fault that Yosys cannot reproduce, so there is no verdict")
-        table = [["clock", *_TRACED], *([str(clock - 1), *(row[name] for name in _TRACED)] for clock, row in rows.items())]
+        table = [
+            ["clock", *_TRACED],
+            *([str(clock - 1), *(row[name] for name in _TRACED)] for clock, row in rows.items()),
+        ]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in table]
         heading = f"failed: {self.harness.subject} goes wrong within {clocks} clocks of this trace (hexadecimal, lane 0 on the right)"

@@ -12,7 +12,12 @@ from ..vector.graph import Graph
 from ..vector.ir import TRUE, Node, Op
 from ..vector.serial import Serial
 
-_CORE = {"stream.core.o_valid": "out_valid", "stream.core.o_last": "out_last", "stream.core.used": "out_keep", "stream.core.result": "out_data"}
+_CORE = {
+    "stream.core.o_valid": "out_valid",
+    "stream.core.o_last": "out_last",
+    "stream.core.used": "out_keep",
+    "stream.core.result": "out_data",
+}
 _INPUTS = {
     "aclk": "clk",
     "aresetn": "!reset",
@@ -23,7 +28,12 @@ _INPUTS = {
     "s_axis_tlast": "last",
     "m_axis_tready": "out_ready",
 }
-_OUTPUTS = {"m_axis_tvalid": "out_valid", "m_axis_tlast": "out_last", "m_axis_tuser": "out_keep", "m_axis_tdata": "out_data"}
+_OUTPUTS = {
+    "m_axis_tvalid": "out_valid",
+    "m_axis_tlast": "out_last",
+    "m_axis_tuser": "out_keep",
+    "m_axis_tdata": "out_data",
+}
 
 
 @dataclass(frozen=True)
@@ -58,7 +68,9 @@ def _model(design: Design) -> Serial:
     lane = graph.inputs(0, domain.bits)
     outputs = graph.copy(plan.graph, list(plan.outputs.values()), lane)
     if design.options.report == "frame":
-        outputs = [x if name in plan.verdicts else graph.since(TRUE, x) for name, x in zip(plan.outputs, outputs, strict=True)]
+        outputs = [
+            x if name in plan.verdicts else graph.since(TRUE, x) for name, x in zip(plan.outputs, outputs, strict=True)
+        ]
     is_symbol = boolean.member(graph, lane, (1 << len(domain.letters)) - 1) if domain.letters else TRUE
     return Serial.of(graph, [*outputs, is_symbol], domain.bits)
 
@@ -68,7 +80,9 @@ def _plain_connections(design: Design) -> dict[str, str]:
     wires = {"clk": "clk", "rst": "reset", "en": "offer", "last": "last", "valid": "out_valid"}
     names = iter(port.name for port in design.ports if port.source)
     for field in domain.fields:
-        parts = (f"data[{8 * domain.lane_bytes * lane + field.offset} +: {field.width}]" for lane in reversed(range(width)))
+        parts = (
+            f"data[{8 * domain.lane_bytes * lane + field.offset} +: {field.width}]" for lane in reversed(range(width))
+        )
         wires[next(names)] = "{" + ", ".join(parts) + "}"
     return wires | {name: f"out_data[{number * lanes} +: {lanes}]" for number, name in enumerate(names)}
 
@@ -106,7 +120,13 @@ def results_harness(design: Design, module: str, *, core_only: bool, known_timin
         latency=pipeline.latency if known_timing and not pipeline.schedule.holding else None,
         counter_bits=(2 * depth).bit_length() if is_axis and not core_only else (pipeline.latency + 2).bit_length(),
     )
-    return Harness("the pipeline" if core_only else "the design", text, [*_CORE] * core_only, ["stream.credits"] * core_only, pipeline.latency + 2)
+    return Harness(
+        "the pipeline" if core_only else "the design",
+        text,
+        [*_CORE] * core_only,
+        ["stream.credits"] * core_only,
+        pipeline.latency + 2,
+    )
 
 
 def ports_harness(design: Design, module: str) -> Harness:

@@ -27,12 +27,18 @@ class Watch:
     def finished(self) -> bool:
         if self.fault or self.clocks == self.phase["reset_after"]:
             return True
-        return self.accepted == len(self.phase["beats"]) and len(self.beats) >= len(self.phase["expected"]) and self.quiet > self.patience // 8
+        return (
+            self.accepted == len(self.phase["beats"])
+            and len(self.beats) >= len(self.phase["expected"])
+            and self.quiet > self.patience // 8
+        )
 
     def clock(self, values: Mapping[str, int | None]) -> bool:
         """Takes the ports as they are just before an edge, with None for X or Z. Returns whether a beat went in."""
         ports = self.ports
-        in_valid, in_ready, out_valid, out_ready = (values.get(ports[role], 1) for role in ("in_valid", "in_ready", "out_valid", "out_ready"))
+        in_valid, in_ready, out_valid, out_ready = (
+            values.get(ports[role], 1) for role in ("in_valid", "in_ready", "out_valid", "out_ready")
+        )
         for name in ports["outputs"]:
             if values[name] is None and (out_valid or name not in ports["payload"]):
                 self._blame(f"{name} is X or Z")
@@ -51,7 +57,9 @@ class Watch:
         if len(self.beats) > len(self.phase["expected"]):
             self._blame("more beats came out than there are results")
         if self.quiet > self.patience:
-            self._blame(f"nothing moved for {self.patience} clocks, with {len(self.phase['expected']) - len(self.beats)} results to come")
+            self._blame(
+                f"nothing moved for {self.patience} clocks, with {len(self.phase['expected']) - len(self.beats)} results to come"
+            )
         return taken
 
     def _blame(self, fault: str) -> None:

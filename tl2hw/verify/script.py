@@ -49,7 +49,10 @@ class Script:
         self.design, self.random = design, Random(seed)
         self.width, self.is_axis = design.options.width, design.options.interface == "axis"
         # The plain interface has no partial beats.
-        words = [lanes if self.is_axis else np.pad(lanes, ((0, -len(lanes) % self.width), (0, 0)), "edge") for _, lanes in frames]
+        words = [
+            lanes if self.is_axis else np.pad(lanes, ((0, -len(lanes) % self.width), (0, 0)), "edge")
+            for _, lanes in frames
+        ]
         tables = runner.frames(words)
         self.frames = [Frame(n, words[n], tables[n], offset) for n, (offset, _) in enumerate(frames)]
         self.long_stall = 2 * queue_depth(design.pipeline)
@@ -59,8 +62,14 @@ class Script:
         random, width = self.random, self.width
 
         def variants(frames: list[Frame], lengths: list[int]) -> list[Frame]:
-            words = [np.resize(frame.lanes, (length, frame.lanes.shape[1])) for frame, length in zip(frames, lengths, strict=True)]
-            return [Frame(frame.number, *pair) for frame, pair in zip(frames, zip(words, runner.frames(words), strict=True), strict=True)]
+            words = [
+                np.resize(frame.lanes, (length, frame.lanes.shape[1]))
+                for frame, length in zip(frames, lengths, strict=True)
+            ]
+            return [
+                Frame(frame.number, *pair)
+                for frame, pair in zip(frames, zip(words, runner.frames(words), strict=True), strict=True)
+            ]
 
         def pattern(chance: float) -> list[int]:
             return [*(int(random.random() < chance) for _ in range(100)), 0]
@@ -68,7 +77,11 @@ class Script:
         some, budget = [], _STRESSED_BEATS
         for frame in random.sample(self.frames, len(self.frames)):
             if budget > 0:
-                some += [frame] if len(frame.lanes) <= _STRESSED_BEATS * width else variants([frame], [_STRESSED_BEATS * width])
+                some += (
+                    [frame]
+                    if len(frame.lanes) <= _STRESSED_BEATS * width
+                    else variants([frame], [_STRESSED_BEATS * width])
+                )
                 budget -= len(frame.lanes) // width + 1
         singles = variants(random.choices(self.frames, k=4), [1 if self.is_axis else width] * 4)
         busiest = max(some, key=lambda frame: frame.expected[:, 1:].any(axis=1).sum())
@@ -78,7 +91,9 @@ class Script:
         return [
             Phase("at full rate", [*self.frames, *singles], [0], [0]),
             Phase("with idle clocks", some[: len(some) // 2 + 1], pattern(0.4), [0]),
-            Phase("with back-pressure", [*filling * self.is_axis, *singles, *some[len(some) // 2 :]], pattern(0.15), stall),
+            Phase(
+                "with back-pressure", [*filling * self.is_axis, *singles, *some[len(some) // 2 :]], pattern(0.15), stall
+            ),
             Phase("before a reset in mid-frame", [singles[0], cut], [0], pattern(0.5 * self.is_axis), clocks),
             Phase("after a reset in mid-frame", [busiest, *singles], [0], [0]),
         ]
@@ -95,7 +110,9 @@ class Script:
                 beats.append(dict(zip(("s_axis_tdata", "s_axis_tkeep", "s_axis_tlast"), values, strict=True)))
                 continue
             symbols, names = unpack(lanes), [p.name for p in self.design.ports if p.source and p.direction == "input"]
-            columns = (sum(field.read(x) << lane * field.width for lane, x in enumerate(symbols)) for field in domain.fields)
+            columns = (
+                sum(field.read(x) << lane * field.width for lane, x in enumerate(symbols)) for field in domain.fields
+            )
             beats.append({name: f"{column:x}" for name, column in zip(names, columns, strict=True)} | {"last": last})
         return beats
 
@@ -112,7 +129,9 @@ class Script:
         if not self.is_axis:
             return [dict(zip(self.payload, map(_number, beat), strict=True)) for beat in results]
         used = [min(results.shape[2], len(frame.lanes) - n * self.width) for n in range(len(results))]
-        values = ((_number(beat), f"{(1 << used[n]) - 1:x}", f"{n == len(used) - 1:d}") for n, beat in enumerate(results))
+        values = (
+            (_number(beat), f"{(1 << used[n]) - 1:x}", f"{n == len(used) - 1:d}") for n, beat in enumerate(results)
+        )
         return [dict(zip(self.payload, row, strict=True)) for row in values]
 
     @property
@@ -123,7 +142,11 @@ class Script:
 
     def as_json(self, module: str | None = None) -> dict[str, Any]:
         clock, reset, *ports = self.design.ports
-        handshake = ("s_axis_tvalid", "s_axis_tready", "m_axis_tvalid", "m_axis_tready") if self.is_axis else ("en", None, "valid", None)
+        handshake = (
+            ("s_axis_tvalid", "s_axis_tready", "m_axis_tvalid", "m_axis_tready")
+            if self.is_axis
+            else ("en", None, "valid", None)
+        )
         return {
             "version": VERSION,
             "module": module or self.design.name,

@@ -35,7 +35,12 @@ class Outcome:
 
 
 def simulate(
-    script: Script, simulator: str = "amaranth", seconds: float = 3600, waves: Path | None = None, dut: Dut | None = None, time: Time = lambda _: None
+    script: Script,
+    simulator: str = "amaranth",
+    seconds: float = 3600,
+    waves: Path | None = None,
+    dut: Dut | None = None,
+    time: Time = lambda _: None,
 ) -> Outcome:
     design, vectors = script.design, script.as_json(dut and dut.module)
     with tempfile.TemporaryDirectory(prefix="tl2hw-") as scratch:
@@ -45,11 +50,15 @@ def simulate(
             top = dut.top if dut and dut.top else Top(design.pipeline)
             observed = amaranth_sim.play(top, top.signals, vectors, dump)
         else:
-            observed = cocotb_sim.play(dut.verilog if dut else design.verilog, vectors, simulator, folder, seconds, dump)
+            observed = cocotb_sim.play(
+                dut.verilog if dut else design.verilog, vectors, simulator, folder, seconds, dump
+            )
         if waves:
             write_files({waves: next(folder.rglob("waves.vcd")).read_bytes()})
     table = np.concatenate([frame.expected for frame in script.frames], axis=1)
-    constant = {name: bool(row[0]) for name, row in zip(design.plan.outputs, table, strict=True) if row.all() or not row.any()}
+    constant = {
+        name: bool(row[0]) for name, row in zip(design.plan.outputs, table, strict=True) if row.all() or not row.any()
+    }
     return Outcome(_first_mismatch(script, vectors, observed, time), len(script.frames), table.shape[1], constant)
 
 
@@ -68,7 +77,9 @@ def _describe(script: Script, frame: Frame, beat: int, wanted: Beat, got: Beat, 
     design = script.design
     names, lanes = list(design.plan.outputs), design.pipeline.outputs[0].width
     data = script.payload[:1] if script.is_axis else script.payload
-    differing = [n * lanes + bit for n, port in enumerate(data) for bit in set_bits(int(wanted[port], 16) ^ int(got[port], 16))]
+    differing = [
+        n * lanes + bit for n, port in enumerate(data) for bit in set_bits(int(wanted[port], 16) ^ int(got[port], 16))
+    ]
     bit = min((bit for bit in differing if bit < len(names) * lanes), key=lambda bit: bit % lanes, default=None)
     if bit is None:
         port = next(port for port in wanted if wanted[port] != got[port])

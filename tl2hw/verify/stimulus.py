@@ -70,7 +70,10 @@ class _Draft:
                 way = 1 if isinstance(node, f.Until) else -1
                 if wanted:
                     distance = self._between(low, high)
-                    return [(trigger, at + way * distance, True), *((hold, at + way * n, True) for n in range(distance))]
+                    return [
+                        (trigger, at + way * distance, True),
+                        *((hold, at + way * n, True) for n in range(distance)),
+                    ]
                 reach = min(_FARTHEST, low + random.randrange(12) if high is None else high)
                 just_too_far = [(trigger, at + way * (reach + 1), True)] * (high is not None and random.random() < 0.5)
                 if high is None and random.random() < 0.7:
@@ -84,7 +87,9 @@ class _Draft:
                 return self._drive(guards, maps, at, {q for q in range(len(maps[0])) if (q in accepting) == wanted})
         return []
 
-    def _drive(self, guards: tuple[f.Formula, ...], maps: tuple[f.Map, ...], at: int, goals: set[int]) -> list[tuple[f.Formula, int, bool]]:
+    def _drive(
+        self, guards: tuple[f.Formula, ...], maps: tuple[f.Map, ...], at: int, goals: set[int]
+    ) -> list[tuple[f.Formula, int, bool]]:
         if not goals - {0}:
             return []
         goal = self.random.choice(sorted(goals - {0}))
@@ -146,7 +151,10 @@ class _Draft:
         start = self.extent[0] - random.randrange(12) if self.start is None else self.start
         end = self.extent[1] + random.randrange(6) if self.end is None else self.end
         noise = random_word(self.domain, max(1, end - start + 1), random)
-        return [symbol & ~self.fixed.get(at, (0, 0))[0] | self.fixed.get(at, (0, 0))[1] for at, symbol in enumerate(noise, start)]
+        return [
+            symbol & ~self.fixed.get(at, (0, 0))[0] | self.fixed.get(at, (0, 0))[1]
+            for at, symbol in enumerate(noise, start)
+        ]
 
 
 def random_word(domain: Domain, length: int, random: Random) -> list[int]:

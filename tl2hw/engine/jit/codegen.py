@@ -115,7 +115,10 @@ class _Loop(Code):
             initial = ZERO if place is None else f"%s{number}"
             phis.append(f"%c{number} = phi {kind} [{initial}, %entry], [{following}, %loop]")
             if place is not None:
-                before += [f"%p{number} = getelementptr {V}, ptr %state, i64 {place}", f"{initial} = load {kind}, ptr %p{number}"]
+                before += [
+                    f"%p{number} = getelementptr {V}, ptr %state, i64 {place}",
+                    f"{initial} = load {kind}, ptr %p{number}",
+                ]
                 saves.append(f"store {kind} {following}, ptr %p{number}")
         lines = [
             *(f"define internal void @{name}({_ARGUMENTS}) noinline {{", "entry:", *before, "br label %loop", "loop:"),
@@ -173,7 +176,9 @@ class _Builder:
         seen = {}
 
         def pointers(index: int) -> list[str]:
-            return [code.address(here, (self.slot[index] + n) * VECTORS) for n in range(self._planes(self.nodes[index]))]
+            return [
+                code.address(here, (self.slot[index] + n) * VECTORS) for n in range(self._planes(self.nodes[index]))
+            ]
 
         for index in segment.nodes:
             node = self.nodes[index]
@@ -181,19 +186,29 @@ class _Builder:
                 loaded = [code.load(pointer) for pointer in pointers(arg)]
                 values[arg] = loaded if self.nodes[arg].op in _BUNDLES else loaded[0]
             values[index] = value = self._operate(code, node, [values[arg] for arg in node.args])
-            for plane, pointer in zip(value if node.op in _BUNDLES else [value], pointers(index) if index in self.slot else (), strict=False):
+            for plane, pointer in zip(
+                value if node.op in _BUNDLES else [value], pointers(index) if index in self.slot else (), strict=False
+            ):
                 code.store(plane, pointer)
             if index in self.watched:
                 earlier, update = code.carry(saved=False)
                 update(seen.setdefault(index, code.gate(Op.OR, [earlier, value])))
         body = len(code.lines)
         for index, union in seen.items():
-            code.store(code(f"zext i1 {code.is_set(union)} to i8"), code.address("%flags", self.slot[index], "i8"), "i8")
+            code.store(
+                code(f"zext i1 {code.is_set(union)} to i8"), code.address("%flags", self.slot[index], "i8"), "i8"
+            )
         busy = None
         if segment.key is not None:
-            saved = [following[0] if kind == V else code.splat(following[0]) for kind, place, following in code.carried if place is not None]
+            saved = [
+                following[0] if kind == V else code.splat(following[0])
+                for kind, place, following in code.carried
+                if place is not None
+            ]
             busy = self.reserve(1)
-            code.store(code(f"zext i1 {code.is_set(code.gate(Op.OR, saved))} to i8"), code.address("%state", busy), "i8")
+            code.store(
+                code(f"zext i1 {code.is_set(code.gate(Op.OR, saved))} to i8"), code.address("%state", busy), "i8"
+            )
         after, code.lines = code.lines[body:], code.lines[:body]
         return code.finish(name, VECTORS, after), busy
 
@@ -203,7 +218,9 @@ class _Builder:
         if node.op is Op.PLANE:
             return args[0][node.param]
         if node.op is Op.RESIDUE:
-            return code.gate(Op.AND, [x if node.param >> n & 1 else code.gate(Op.NOT, [x]) for n, x in enumerate(args[0])])
+            return code.gate(
+                Op.AND, [x if node.param >> n & 1 else code.gate(Op.NOT, [x]) for n, x in enumerate(args[0])]
+            )
         if node.op is Op.SHIFT and node.param >= VECTOR:
             size = node.param // VECTOR
             turn = code(f"urem i64 {code('add i64 %time, %i')}, {size}")
@@ -223,7 +240,11 @@ class _Builder:
         if node.op is Op.SHIFT:
             value, after = code.shift(args[0], before, node.param), args[0]
         else:
-            value, after = code.since(args[0], args[1], before) if node.op is Op.SINCE else code.window(args[1], node.param, before)
+            value, after = (
+                code.since(args[0], args[1], before)
+                if node.op is Op.SINCE
+                else code.window(args[1], node.param, before)
+            )
         update(after)
         return value
 
@@ -252,20 +273,35 @@ class _Builder:
 
     def _read_inputs(self, code: Code, columns: list[int]) -> None:
         """Transposes bytes into planes: a comparison of 64 bytes is a word of one plane."""
-        inputs = {self.nodes[index].param: slot for index, slot in self.slot.items() if self.nodes[index].op is Op.INPUT}
+        inputs = {
+            self.nodes[index].param: slot for index, slot in self.slot.items() if self.nodes[index].op is Op.INPUT
+        }
         start = code(f"mul i64 %block, {VECTORS * WORDS}")
         sources = [code.load(code.address("%sources", number, "ptr"), "ptr") for number in range(len(columns))]
         code.do("br label %read", "read:", "br label %words", "words:", "%w = phi i64 [0, %read], [%w1, %words]")
         word, into = code(f"add i64 {start}, %w"), code.address("%scratch", "%w", "i64")
         for column, source in zip(columns, sources, strict=True):
             if column in (STARTS, GAPS):
-                code.store(code.load(code.address(source, word, "i64"), "i64"), code.address(into, inputs[column] * VECTORS), "i64")
+                code.store(
+                    code.load(code.address(source, word, "i64"), "i64"),
+                    code.address(into, inputs[column] * VECTORS),
+                    "i64",
+                )
                 continue
             data = code.load(code.address(source, word, "<64 x i8>"), "<64 x i8>")
             for bit in (bit for bit in range(8) if 8 * column + bit in inputs):
                 mask = code(f"icmp ne <64 x i8> {code(f'and <64 x i8> {data}, splat (i8 {1 << bit})')}, {ZERO}")
-                code.store(code(f"bitcast <64 x i1> {mask} to i64"), code.address(into, inputs[8 * column + bit] * VECTORS), "i64")
-        code.do("%w1 = add i64 %w, 1", f"%all = icmp eq i64 %w1, {VECTORS * WORDS}", "br i1 %all, label %work, label %words", "work:")
+                code.store(
+                    code(f"bitcast <64 x i1> {mask} to i64"),
+                    code.address(into, inputs[8 * column + bit] * VECTORS),
+                    "i64",
+                )
+        code.do(
+            "%w1 = add i64 %w, 1",
+            f"%all = icmp eq i64 %w1, {VECTORS * WORDS}",
+            "br i1 %all, label %work, label %words",
+            "work:",
+        )
 
     def _run_segment(self, code: Code, name: str, segment: Segment) -> None:
         if self.nodes[segment.nodes[0]].op is Op.MACHINE:
@@ -296,7 +332,9 @@ class _Builder:
             wanted = code(f"icmp ne i8 {code.load(code.address('%flags', slot, 'i8'), 'i8')}, 0")
         code.do(f"br i1 {wanted}, label %{label}.run, label %{label}.done", f"{label}.run:")
         tag = code(f"add i64 %word, {number << RECORD_SHIFT}")
-        arguments = f"ptr {code.address('%scratch', slot * VECTORS)}, i64 {tag}, ptr %records, i64 {code.load('%used', 'i64')}"
+        arguments = (
+            f"ptr {code.address('%scratch', slot * VECTORS)}, i64 {tag}, ptr %records, i64 {code.load('%used', 'i64')}"
+        )
         code.store(code(f"call i64 @record({arguments})"), "%used", "i64")
         code.do(f"br label %{label}.done", f"{label}.done:")
 

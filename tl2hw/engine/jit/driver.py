@@ -147,14 +147,22 @@ class Compiled:
         piece, module = chunk.piece, self.module
         length = len(piece.lanes)
         columns = [
-            words.marks(piece.starts if c == STARTS else piece.gaps, length // 64) if c < 0 else np.ascontiguousarray(piece.lanes[:, c])
+            words.marks(piece.starts if c == STARTS else piece.gaps, length // 64)
+            if c < 0
+            else np.ascontiguousarray(piece.lanes[:, c])
             for c in module.columns
         ]
         sources = np.array([column.ctypes.data for column in columns], np.uintp)
         scratch, flags, used = _zeros(module.slots * VECTORS), np.zeros(module.slots, np.uint8), rows(0)
         records = np.empty((self.outputs * (length // 64) + 1, 2), words.WORD)
         buffers = (state, scratch, flags, records)
-        self._run(sources.ctypes.data, length // BLOCK, chunk.start // VECTOR, *(b.ctypes.data for b in buffers), used.ctypes.data)
+        self._run(
+            sources.ctypes.data,
+            length // BLOCK,
+            chunk.start // VECTOR,
+            *(b.ctypes.data for b in buffers),
+            used.ctypes.data,
+        )
         return records[: used[0]]
 
     def _result(self, chunk: _Chunk, records: Words) -> list[Result]:

@@ -96,7 +96,9 @@ class _Rewriter:
         args, restarts = [self.at(arg, delay) for arg in late], self.at(self.restarts, delay)
         match node.op:
             case Op.SHIFT:
-                result = graph.both(self.shift(args[0], node.param), graph.invert(self.window(restarts, node.param - 1)))
+                result = graph.both(
+                    self.shift(args[0], node.param), graph.invert(self.window(restarts, node.param - 1))
+                )
             case Op.SINCE | Op.WITHIN:
                 hold = graph.both(args[0], graph.invert(restarts))
                 result = TRUE if hold == TRUE and node.op is Op.WITHIN else graph.add(Node(Op.SINCE, (hold, args[1])))

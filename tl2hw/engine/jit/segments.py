@@ -53,7 +53,11 @@ def segments(flat: Flat) -> list[Segment]:
         keys = [zone.get(arg, arg if letters[arg] >= _SELECTIVE else None) for arg in carriers]
         key = next((key for key in keys if key is not None), None)
         vanishes = key is not None and (node.op is Op.AND or set(keys) == {key})
-        if key is not None and vanishes and all(zone.get(a) == key or (a not in zone and phase[a] <= phase[key]) for a in node.args):
+        if (
+            key is not None
+            and vanishes
+            and all(zone.get(a) == key or (a not in zone and phase[a] <= phase[key]) for a in node.args)
+        ):
             zone[index], phase[index] = key, phase[key]
         else:
             phase[index] = max(phase[arg] + (arg in zone) for arg in node.args)

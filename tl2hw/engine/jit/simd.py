@@ -106,7 +106,9 @@ class Code:
         left = self(f"call i64 @llvm.smax.i64(i64 {furthest}, i64 {self(f'sub i64 {remaining}, {VECTOR}')})")
         return self.gate(Op.OR, [covered, self.since(ONES, trigger, "0")[0]]), left
 
-    def product(self, multiply: Circuit, planes: list[str], restarts: str, before: list[str]) -> tuple[list[str], list[str]]:
+    def product(
+        self, multiply: Circuit, planes: list[str], restarts: str, before: list[str]
+    ) -> tuple[list[str], list[str]]:
         """Prefix products by doubling. `before` has each bit of the earlier product in every position."""
 
         def times(earlier: Iterable[str], later: list[str]) -> list[str]:

@@ -13,7 +13,10 @@ Record = stream.Signature(8 * RECORD.size)
 
 
 def record(kind: Value | Reply, short: Value | int = 0, long: Value | int = 0) -> Value:
-    return Cat(Cat(Value.cast(int(x) if isinstance(x, int) else x), Const(0, bits))[:bits] for x, bits in ((kind, 8), (short, 16), (long, 32)))
+    return Cat(
+        Cat(Value.cast(int(x) if isinstance(x, int) else x), Const(0, bits))[:bits]
+        for x, bits in ((kind, 8), (short, 16), (long, 32))
+    )
 
 
 class Scanner(wiring.Component):
@@ -47,7 +50,9 @@ class Scanner(wiring.Component):
                 with m.If(self.i.ready):
                     m.d.sync += [lane.eq(0), position.eq(Mux(beat.last, 0, position))]
                     m.next = "look"
-        m.d.comb += self.o.payload.eq(record(Mux(self.matched, Reply.MATCH.value, Reply.FRAME_END.value), output, position))
+        m.d.comb += self.o.payload.eq(
+            record(Mux(self.matched, Reply.MATCH.value, Reply.FRAME_END.value), output, position)
+        )
         return m
 
 

@@ -18,9 +18,9 @@ class SelfTest(wiring.Component):
         self.pattern = pattern
         super().__init__(
             {
-                **{"start": In(1), "running": Out(1), "done": Out(1), "signature": Out(32)},
-                **{"beat": Out(matcher.i.payload.shape()), "beat_valid": Out(1)},
-                **{"result": In(len(matcher.o.payload.as_value())), "result_valid": In(1)},
+                "start": In(1), "running": Out(1), "done": Out(1), "signature": Out(32),
+                "beat": Out(matcher.i.payload.shape()), "beat_valid": Out(1),
+                "result": In(len(matcher.o.payload.as_value())), "result_valid": In(1),
             }
         )
 
@@ -40,7 +40,12 @@ class SelfTest(wiring.Component):
         added = Cat(noise[a] ^ noise[b] for a, b in map(noise_taps, range(bits)))
         m.d.comb += [read.addr.eq(sent), self.beat.eq(read.data ^ Mux(noisy, added, 0))]
         sending = self.running & (sent != BEATS)
-        m.d.sync += [sent.eq(sent + sending), self.beat_valid.eq(sending), noisy.eq(sent[len(read.addr)]), self.done.eq(0)]
+        m.d.sync += [
+            sent.eq(sent + sending),
+            self.beat_valid.eq(sending),
+            noisy.eq(sent[len(read.addr)]),
+            self.done.eq(0),
+        ]
         with m.If(self.beat_valid):
             m.d.sync += noise.eq(stirred)
         with m.If(self.running & self.result_valid):

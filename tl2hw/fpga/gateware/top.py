@@ -50,7 +50,11 @@ class Appliance(wiring.Component):
             matcher.i.valid.eq(Mux(test.running, test.beat_valid, intake.o.valid)),
             intake.o.ready.eq(matcher.i.ready & ~test.running),
             *(scanner.i.payload.eq(matcher.o.payload), scanner.i.valid.eq(matcher.o.valid & ~test.running)),
-            *(test.result.eq(matcher.o.payload), test.result_valid.eq(matcher.o.valid), test.start.eq(intake.self_test)),
+            *(
+                test.result.eq(matcher.o.payload),
+                test.result_valid.eq(matcher.o.valid),
+                test.start.eq(intake.self_test),
+            ),
             matcher.o.ready.eq(test.running | scanner.i.ready),
         ]
 

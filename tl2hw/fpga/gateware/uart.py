@@ -25,9 +25,8 @@ class Receiver(wiring.Component):
         line, timer, left = Signal(init=1), Signal(range(self.divisor)), Signal(range(11))
         m.submodules.synchroniser = FFSynchronizer(self.pin, line, init=1)
         m.d.sync += [self.valid.eq(0), self.garbled.eq(0), timer.eq(timer - 1)]
-        with m.If(left == 0):
-            with m.If(~line):
-                m.d.sync += [left.eq(10), timer.eq(self.divisor // 2 - 1)]
+        with m.If(left == 0), m.If(~line):
+            m.d.sync += [left.eq(10), timer.eq(self.divisor // 2 - 1)]
         with m.Elif(timer == 0):
             m.d.sync += [left.eq(left - 1), timer.eq(self.divisor - 1)]
             with m.If((left == 10) & line):

@@ -18,7 +18,9 @@ def smear(net: Netlist, x: Cell, upwards: bool = True) -> Cell:
     while block < x.width:
         terms = [x]
         for back in (1, 2, 3):
-            ends = [(lane // block - back + 1) * block - 1 if lane // block % 4 >= back else None for lane in range(x.width)]
+            ends = [
+                (lane // block - back + 1) * block - 1 if lane // block % 4 >= back else None for lane in range(x.width)
+            ]
             terms.append(net.pick([x], ends if upwards else [None if end is None else top - end for end in ends[::-1]]))
         x, block = net.either(*terms), 4 * block
     return x

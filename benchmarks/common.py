@@ -1,0 +1,33 @@
+"""What the benchmarks share. They read their specs and data from TL2HW_CORPUS."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+
+def corpus(name):
+    if not os.environ.get("TL2HW_CORPUS"):
+        sys.exit("set TL2HW_CORPUS to the folder that holds bench/ and data/")
+    return Path(os.environ["TL2HW_CORPUS"]) / name
+
+
+def best_time(work, rounds=3):
+    """The least seconds that `work` takes, and its result."""
+    times = []
+    for _ in range(rounds):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def table(title, header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    print(f"\n### {title}\n", *("| " + " | ".join(map(str, line)) + " |" for line in lines), sep="\n", flush=True)
+
+
+def run_sections(sections):
+    """Those named on the command line, or all."""
+    for name in sys.argv[1:] or sections:
+        sections[name]()

@@ -1,0 +1,104 @@
+"""Throughput and area after place and route, beside the unrolled baseline.
+
+    python benchmarks/hardware.py [targets] [scaling] [rule_sets]
+
+Every circuit is verified first. Results are cached, so an interrupted run resumes.
+"""
+
+import logging
+import os
+import shutil
+from pathlib import Path
+
+from baseline import unrolled_plan
+from common import corpus, run_sections, table
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+import tl2hw
+from tl2hw.files import cache_folder
+from tl2hw.fpga.devices import DEVICES
+from tl2hw.fpga.sweep import measure_all
+from tl2hw.fpga.synth import Job
+from tl2hw.hardware.design import Design
+from tl2hw.hardware.options import Options
+from tl2hw.verify.script import Script
+from tl2hw.verify.simulate import simulate
+from tl2hw.verify.stimulus import make_frames
+
+TARGETS = [("email", 64), ("email", 128), ("digits", 128), ("since", 128), ("count", 64), ("window", 64), ("a5", 16)]
+WIDTHS = [1, 4, 16, 64, 128, 256]
+SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2,3").split(",")]
+SECONDS = 3600
+PLOT = Path(__file__).parents[1] / "docs/throughput.svg"
+
+
+def job(path, width, baseline=False):
+    compilation = tl2hw.load(corpus(path))._compilation
+    plan = unrolled_plan(compilation.spec) if baseline else compilation.hardware_plan
+    design = Design(compilation.spec, plan, Options(width))
+    script = Script(design, compilation.runner, [(None, x) for x in make_frames(compilation.runner, width, 1)], 1)
+    mismatch = simulate(script, "icarus" if shutil.which("iverilog") else "verilator").mismatch
+    assert mismatch is None, mismatch
+    return Job.of(design, DEVICES["ecp5-85k"])
+
+
+def measure(jobs):
+    return measure_all(jobs, SEEDS, SECONDS, cache_folder("sweep"), int(os.environ.get("JOBS", os.cpu_count())))
+
+
+def figures(result):
+    if "error" in result:
+        return [result["error"].split(";")[0], "", "", ""]
+    return [f"{result['fmax_mhz']:.0f}", f"{result['gbps']:.1f}", f"{result['luts']:,}", f"{result['ffs']:,}"]
+
+
+def compare(title, cases):
+    results = measure([job(f"bench/{name}.tl", width, baseline) for name, width in cases for baseline in (False, True)])
+    pairs = list(zip(results[::2], results[1::2], strict=True))
+    rows = [
+        [
+            *case,
+            *figures(ours),
+            *figures(theirs)[::2],
+            "" if "error" in theirs else f"{ours['gbps'] / theirs['gbps']:.1f}",
+        ]
+        for case, (ours, theirs) in zip(cases, pairs, strict=True)
+    ]
+    table(title, ["Spec", "W", "MHz", "Gbit/s", "LUTs", "FFs", "Baseline MHz", "Baseline LUTs", "Ratio"], rows)
+    return pairs
+
+
+def targets():
+    compare("Single rules", TARGETS)
+
+
+def scaling():
+    pairs = compare("email against W", [("email", width) for width in WIDTHS])
+    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    for axes, key, label in zip(
+        figure.subplots(1, 2), ("gbps", "luts"), ("Gbit/s, by timing analysis", "LUTs"), strict=True
+    ):
+        for side, name in enumerate(("tl2hw", "unrolled NFA")):
+            points = [(width, pair[side][key]) for width, pair in zip(WIDTHS, pairs, strict=True) if key in pair[side]]
+            axes.plot(*zip(*points, strict=True), "o-", label=name)
+        axes.set(xlabel="W, bytes per clock", ylabel=label, xticks=[1, *WIDTHS[2:]], ylim=0)
+        axes.grid(alpha=0.3)
+        axes.legend()
+    figure.suptitle(r"/[a-z]+@[a-z]+\.(com|org)/ on an ECP5-85F")
+    with rc_context({"svg.hashsalt": "tl2hw", "svg.fonttype": "none"}):
+        figure.savefig(PLOT, metadata={"Date": None, "Creator": None})
+
+
+def rule_sets():
+    cases = [("l7-protocols", 8), ("l7-protocols", 16), ("user-agents", 4)]
+    results = measure([job(f"data/{name}.rules", width) for name, width in cases])
+    rows = [[*case, *figures(result)] for case, result in zip(cases, results, strict=True)]
+    table("Rule sets", ["Rules", "W", "MHz", "Gbit/s", "LUTs", "FFs"], rows)
+    for case, result in zip(cases, results, strict=True):
+        print(f"\nThe critical path of {case}:", *result.get("critical_path", []), sep="\n    ")
+
+
+if __name__ == "__main__":
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    run_sections({"targets": targets, "scaling": scaling, "rule_sets": rule_sets})

@@ -1,0 +1,2 @@
+input a, b
+match echo = Y[3] a & !b

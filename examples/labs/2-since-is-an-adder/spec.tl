@@ -1,0 +1,2 @@
+input a, b
+match held = a S b

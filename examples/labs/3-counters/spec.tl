@@ -1,0 +1,2 @@
+input a
+match third = count(a) % 3 == 0

@@ -1,0 +1,2 @@
+input a, b
+match home = prod(a: (1 2), b: (1 2 3)) == ()

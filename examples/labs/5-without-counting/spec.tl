@@ -1,0 +1,3 @@
+alphabet a b
+accept pairs = /(ab)+/
+accept even = /(aa)+/

@@ -1,0 +1,1 @@
+match number = 'b' & Y(/[0-9]/ S 'a')

@@ -1,0 +1,1 @@
+match number = /a[0-9]*b/

@@ -1,0 +1,2 @@
+# Allow any number of digits, /[0-9]/, between the two letters.
+match number = 'b' & Y 'a'

@@ -1,0 +1,104 @@
+import json
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import tl2hw
+from tests.support.circuits import design_of
+from tl2hw import toolchain
+from tl2hw.fpga import route, sweep
+from tl2hw.fpga.devices import DEVICES
+from tl2hw.fpga.synth import Job, synthesise
+from tl2hw.tools import TimedOut, run_tool
+
+SWEEP = [
+    "sweep",
+    "-e",
+    "a S b",
+    "-w",
+    "1,8",
+    "--levels",
+    2,
+    "--seeds",
+    1,
+    "--device",
+    "ice40-hx1k",
+    "--cache",
+    "cache",
+    "--json",
+]
+
+
+@pytest.mark.parametrize("device", ["ecp5-25k", "ice40-up5k"])
+def test_synth_reports_a_routed_design(cli, device):
+    result = json.loads(cli("synth", "-e", "/a[0-9]*b/", "-w", 4, "--device", device, "--seeds", 1, "--json").stdout)
+    assert result["gbps"] == pytest.approx(32 * result["fmax_mhz"] / 1000, abs=0.01)
+    assert 32 <= result["luts"] < 400 and 32 <= result["ffs"] < 400 and result["critical_path"]
+
+
+def test_a_design_that_does_not_fit_says_what_to_change(cli):
+    message = cli("synth", "-e", "/a[0-9]*b/", "-w", 64, "--device", "ice40-hx1k", "--seeds", 1, status=1).stderr
+    assert "does not fit: it needs" in message and "lower the width" in message
+
+
+@pytest.mark.parametrize(("formula", "memory"), [("Y[8] a & !b", 8), ("{a; b[*]; c}", 1)])
+def test_a_serial_monitor_has_only_the_state_that_it_needs(tmp_path, formula, memory):
+    design = design_of(tl2hw.compile(formula), 1, interface="plain", optimize="area")
+    # The other two flip-flops are the output and `valid`.
+    assert synthesise(Job.of(design, DEVICES["ecp5-85k"]), tmp_path, 600)["ffs"] == memory + 2
+
+
+def test_a_tool_is_stopped_at_its_time_limit(tmp_path):
+    with pytest.raises(TimedOut):
+        run_tool("sleep", [sys.executable, "-c", "import time; time.sleep(600)"], tmp_path, 0.2)
+
+
+def test_a_router_that_loops_gets_another_seed(tmp_path, monkeypatch):
+    def looping(_, arguments, folder, __):
+        if arguments[1] == "1":
+            raise TimedOut("too slow")
+        (folder / arguments[3]).write_text(json.dumps({"fmax": {"clk": {"achieved": 50}}, "critical_paths": []}))
+
+    monkeypatch.setattr(toolchain, "run", looping)
+    assert route.route("ice40", [], 1, tmp_path, 1).seed == 101
+
+
+def test_a_sweep_survives_an_interruption(cli, monkeypatch):
+    attempt, widths = sweep.attempt, []
+
+    def interrupted_once(job, *rest):
+        widths.append(job.bits_per_clock // 2)
+        if widths == [1, 8]:
+            while not list(Path("cache").glob("*.json")):
+                time.sleep(0.05)
+            raise KeyboardInterrupt
+        return attempt(job, *rest)
+
+    monkeypatch.setattr(sweep, "attempt", interrupted_once)
+    cli(*SWEEP, "-j", 1, status=130)
+    document = json.loads(cli(*SWEEP, "--gbps", 1, "-o", "out").stdout)
+    assert widths == [1, 8, 8] and document["chosen"]["width"] == 8
+    assert [point["width"] for point in document["frontier"]] == [1, 8]
+    assert json.loads(Path("out/sweep.json").read_text()) == document and "W=8" in Path("out/sweep.svg").read_text()
+    assert "no design reaches" in cli(*SWEEP[:-1], "--gbps", 500, status=1).stdout and widths == [1, 8, 8]
+
+
+def test_a_sweep_outlives_a_worker(cli, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    marker = str(tmp_path / "died")
+
+    class DiesOnce(distributed.WorkerPlugin):
+        def transition(self, key, start, finish, **_):
+            import os
+
+            if finish == "executing" and not os.path.exists(marker):
+                open(marker, "w").close()
+                os._exit(1)
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        client.register_plugin(DiesOnce())
+        points = json.loads(cli(*SWEEP, "--scheduler", cluster.scheduler_address).stdout)["points"]
+    assert Path(marker).exists() and [point["fmax_mhz"] > 20 for point in points] == [True, True]

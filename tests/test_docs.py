@@ -1,0 +1,44 @@
+"""Runs every `console` and `python` block of the docs, in order, in a copy of the examples.
+
+Lines after a command must occur in its output. It must exit with 0, or as a `# exits N` comment says.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.corpus import ROOT
+
+PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / "examples").rglob("*.md")])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_page(page, tmp_path, monkeypatch):
+    text = page.read_text()
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    env = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST")}
+    env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"
+    names = {}
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language in ("python", "tl"):
+            exec(block if language == "python" else f"import tl2hw; tl2hw.compile({block!r})", names)
+        for command, expected in (
+            re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE) if language == "console" else ()
+        ):
+            if re.search("iverilog|icarus|fifo", command) and not shutil.which("iverilog"):
+                continue
+            result = subprocess.run(
+                command, shell=True, env=env, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+            )
+            status = re.search(r"# exits (\d)", command)
+            assert result.returncode == (int(status[1]) if status else 0), command + "\n" + result.stdout
+            assert all(line in result.stdout for line in expected.splitlines()), command + "\n" + result.stdout
+            assert ".py" in command or "Traceback" not in result.stdout
