@@ -1,6 +1,6 @@
 """How long the compiler, the checker and the prover take.
 
-python benchmarks/compiler.py [commands] [rule_sets] [scaling] [monitors]
+python benchmarks/compiler.py [commands] [checker] [rule_sets] [scaling] [monitors]
 """
 
 import json
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -16,7 +17,10 @@ from statistics import median
 from common import best_time, corpus, run_sections, table
 
 import tl2hw
+from tl2hw.algebra.wording import report
+from tl2hw.compiler.checker import languages
 from tl2hw.compiler.languages import automaton
+from tl2hw.explain.decomposition import decomposition_text
 
 
 def command(*arguments):
@@ -41,30 +45,59 @@ def commands():
     rows.append(
         ["`compile -e 'monitor G(req -> F[0:1000] ack)'`", *command("compile", "-e", "monitor G(req -> F[0:1000] ack)")]
     )
-    with tempfile.TemporaryDirectory() as folder:
-        path, times = Path(folder) / "dfa.json", []
-        for line in corpus("cases/classes.jsonl").read_text().splitlines():
-            path.write_text(json.dumps(json.loads(line)["dfa"]))
-            times.append(command("decompose", path))
-        rows.append([f"`decompose`, the slowest of {len(times)} DFAs", *max(times, key=lambda row: float(row[0]))])
-        for size in (6, 7):
-            maps = {"a": [*range(1, size), 0], "b": [1, 0, *range(2, size)], "c": [0, 0, *range(2, size)]}
-            moves = {q: {letter: map_[q] for letter, map_ in maps.items()} for q in range(size)}
-            dfa = {
-                "states": list(moves),
-                "input_symbols": list(maps),
-                "transitions": moves,
-                "initial_state": 0,
-                "final_states": [0],
-            }
-            path.write_text(json.dumps(dfa))
-            rows.append(
-                [
-                    f"`classify`, a semigroup of {size**size:,}",
-                    *command("classify", path, "--limit", "semigroup=1000000"),
-                ]
-            )
+    exploding = "/x((a|b)*a(a|b){20}c)*y/"
+    rows.append([f"`compile -e '{exploding}'`".replace("|", "\\|"), *command("compile", "-e", exploding)])
     table("Commands", ["Command", "Seconds", "MB"], rows)
+
+
+def random_dfa(random, size, counter_free):
+    """Maps that keep the order of the states never count."""
+    maps = {letter: random.choices(range(size), k=size) for letter in "abc"}
+    if counter_free:
+        maps = {"a": [min(q + 1, size - 1) for q in range(size)], "b": sorted(maps["b"]), "c": sorted(maps["c"])}
+    return maps, [q for q in range(size) if random.random() < 0.5]
+
+
+def save(maps, final, path):
+    moves = {q: {letter: map_[q] for letter, map_ in maps.items()} for q in range(len(maps["a"]))}
+    fields = {"states": list(moves), "input_symbols": list(maps), "transitions": moves}
+    path.write_text(json.dumps(fields | {"initial_state": 0, "final_states": final}))
+    return path
+
+
+def checker():
+    random, rows, size = Random(1), [], 500
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "dfa.json"
+        large = {
+            "a saturating counter to 70": {"a": [*range(1, 70), 69], "b": [0, *range(69)]},
+            "a saturating counter to 500": {"a": [*range(1, size), size - 1], "b": [0, *range(size - 1)]},
+            "a subword of 499 letters": {
+                x: [min(size - 1, q + (q % 2 == n)) for q in range(size)] for n, x in enumerate("ab")
+            },
+            "500 random states": random_dfa(random, size, False)[0],
+        }
+        for name, maps in large.items():
+            spec = tl2hw.load(save(maps, [len(maps["a"]) - 1], path))._runner.spec
+            seconds, found = best_time(lambda spec=spec: report(next(languages(spec)).classes), 1)
+            unknown = [name for name, verdict in found["classes"].items() if verdict == "unknown"]
+            rows.append([name, found["states"], found["semigroup_size"], ", ".join(unknown), f"{seconds:.1f}"])
+        table("Classifying", ["DFA", "States", "Semigroup", "Unknown", "Seconds"], rows)
+        rows = []
+        for size, counter_free in ((4, False), (5, False), (6, False), (8, True), (12, True)):
+            times, nodes = [], []
+            for _ in range(10):
+                spec = tl2hw.load(save(*random_dfa(random, size, counter_free), path))._runner.spec
+                seconds, text = best_time(partial(decomposition_text, spec), 1)
+                times.append(seconds)
+                nodes.append(len(tl2hw.compile(text)._runner.plan.cone()))
+            figures = [f"{median(times):.1f}", f"{max(times):.1f}", f"{median(nodes):,.0f}", f"{max(nodes):,}"]
+            rows.append([f"{size} states{', counter-free' * counter_free}", *figures])
+    table(
+        "Decomposing ten random DFAs over three letters, check included",
+        ["DFAs", "Median, s", "Slowest, s", "Median nodes", "Most nodes"],
+        rows,
+    )
 
 
 def rule_sets():
@@ -82,6 +115,9 @@ def scaling():
         names = ("".join(random.choices("abcdefghijklmnopqrstuvwxyz", k=9)) for _ in range(count))
         return "".join(f"match r{n} = /{name}\\/\\d+\\.\\d+/\n" for n, name in enumerate(names))
 
+    def timed(use, text):
+        use(tl2hw.compile(text))
+
     cases = {
         "rules, loaded and run": (400, rules, lambda program: program.find(data)),
         "or-ed terms, to Verilog": (
@@ -97,9 +133,7 @@ def scaling():
     }
     rows = []
     for name, (size, make, use) in cases.items():
-        small, large = (
-            best_time(lambda text=make(n), use=use: use(tl2hw.compile(text)), 1)[0] for n in (size, 10 * size)
-        )
+        small, large = (best_time(partial(timed, use, make(n)), 1)[0] for n in (size, 10 * size))
         rows.append([f"{size:,} and {10 * size:,} {name}", f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}"])
     table("Ten times the spec", ["Case", "Seconds", "Seconds", "Ratio"], rows)
 
@@ -129,4 +163,4 @@ def monitors():
 
 
 if __name__ == "__main__":
-    run_sections({f.__name__: f for f in (commands, rule_sets, scaling, monitors)})
+    run_sections({f.__name__: f for f in (commands, checker, rule_sets, scaling, monitors)})

@@ -98,8 +98,13 @@ def timescales():
         assert verdicts[:REELAY_SAMPLES].tolist() == expected, name
         families.setdefault(name.rstrip("01"), []).append((SAMPLES / ours, REELAY_SAMPLES / theirs))
     rows = [
-        [name, " / ".join(f"{a / 1e6:,.0f}" for a, _ in runs), " / ".join(f"{b / 1e6:.2f}" for _, b in runs)]
-        + [f"{min(a / b for a, b in runs):,.0f}", f"{runs[0][0] / runs[-1][0]:.2f}"]
+        [
+            name,
+            " / ".join(f"{a / 1000000.0:,.0f}" for a, _ in runs),
+            " / ".join(f"{b / 1000000.0:.2f}" for _, b in runs),
+            f"{min(a / b for a, b in runs):,.0f}",
+            f"{runs[0][0] / runs[-1][0]:.2f}",
+        ]
         for name, runs in families.items()
     ]
     table(

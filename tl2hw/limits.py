@@ -18,7 +18,7 @@ class Limits:
     """Vector operations in a program."""
     states: int = 20_000
     """States of an automaton."""
-    semigroup: int = 50_000
+    semigroup: int = 250_000
     """Elements of a semigroup."""
     width: int = 256
     """Symbols per clock."""

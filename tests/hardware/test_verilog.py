@@ -17,7 +17,11 @@ match late = pending & !O[0:100] b & Y[700] a & F[0:5] b
 match third = count(data == 0x17e) % 19 == 0 | prod(a: (1 2), b: (1 2 3)) == ()
 monitor served = G(a -> F[0:9] b)
 """
-NAMES = "input input, clk, größe[2], grosse\nmatch initial = input & clk\nmatch valid = größe == 2 | grosse\nmatch a__b = clk"
+NAMES = """input input, clk, größe[2], grosse
+match initial = input & clk
+match valid = größe == 2 | grosse
+match a__b = clk
+"""
 BUILDS = [
     (MIXED, ["-w", "20"]),
     (MIXED, ["-w", "1", "--optimize", "area"]),

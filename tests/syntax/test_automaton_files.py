@@ -10,7 +10,8 @@ EVEN = dfa_of({"a": [1, 0], "b": [0, 1]}, [0])
 def jflap(*moves, kind="fa"):
     states = '<state id="0" name="s"><initial/></state><state id="1" name="t"/><state id="2" name="u"><final/></state>'
     edges = "".join(f"<transition><from>{a}</from><to>{b}</to><read>{c}</read></transition>" for a, b, c in moves)
-    return f'<?xml version="1.0" encoding="UTF-8"?><structure><type>{kind}</type><automaton>{states}{edges}</automaton></structure>'
+    body = f"<type>{kind}</type><automaton>{states}{edges}</automaton>"
+    return f'<?xml version="1.0" encoding="UTF-8"?><structure>{body}</structure>'
 
 
 def test_a_json_dfa_with_its_states(cli):

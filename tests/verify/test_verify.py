@@ -37,7 +37,8 @@ def test_a_mismatch_gives_rule_frame_position_and_input(cli, monkeypatch, simula
     arguments = ["x.tl", "in.txt", "--frames", "lines", "-w", 4, "--sim", simulator]
     output = cli("verify", *arguments, x_tl="match digits = /a[0-9]*b/", in_txt="ab\nxxa123b.\n", status=1).stdout
     assert output.splitlines() == [
-        "mismatch at full rate: rule `digits`, frame 1, position 6 (offset 9 of the input): the circuit gives 0, the engine 1",
+        "mismatch at full rate: rule `digits`, frame 1, position 6 (offset 9 of the input): "
+        "the circuit gives 0, the engine 1",
         "  input from position 0: xxa123b.",
         "                               ^",
     ]
@@ -66,7 +67,8 @@ def test_faults_of_control_are_caught(cli, monkeypatch, target, name, fault, sai
 
 
 def test_stimulus_drives_hard_outputs_and_names_the_rest(cli):
-    spec = "input a, d[32]\nmatch key = d == 0xdeadbeef & Y[40](d == 7)\nmatch run = H[0:900] a & Y[900] true\nmatch no = H a & O !a"
+    spec = "input a, d[32]\nmatch key = d == 0xdeadbeef & Y[40](d == 7)\n"
+    spec += "match run = H[0:900] a & Y[900] true\nmatch no = H a & O !a"
     assert cli("verify", "x.tl", "-w", 16, x_tl=spec).stdout.splitlines()[1:] == ["never changed: no (always 0)"]
     assert "never" not in cli("verify", "-e", r"/^GET [a-z]{20,30}\b (foo|bar)+$/").stdout
 

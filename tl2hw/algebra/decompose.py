@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import gcd, lcm
 
-from ..automata.mealy import Mealy, explore, restrict
+from ..automata.mealy import Mealy, explore, language
 from ..errors import Error, Refusal
 from ..limits import Limits
 from ..logic import formula as f
@@ -14,7 +14,6 @@ from ..vector.graph import Graph
 from ..vector.lower import Lowering
 from ..vector.plan import operators
 from ..vector.serial import Serial
-from ..walk import postorder
 from .cascade import Cascade, Counting
 from .classes import Classification, Witness
 from .groups import prime_factors
@@ -40,10 +39,7 @@ class Decomposer:
 
     def __init__(self, automaton: Mealy, count: int, limits: Limits) -> None:
         self.automaton, self.count, self.limits = automaton, count, limits
-        single = (
-            restrict(automaton, lambda bits, n=n: bits >> n & 1) if count > 1 else automaton for n in range(count)
-        )  # type: ignore[misc]
-        self.languages = [Classification(language.moore(limits), limits) for language in single]
+        self.languages = [Classification(language(automaton, n, limits), limits) for n in range(count)]
 
     def _failure(self, name: str) -> tuple[Classification, Witness] | None:
         return next(((c, witness) for c in self.languages if (witness := c.witness(name))), None)
@@ -57,7 +53,7 @@ class Decomposer:
         return self._cascade(kind, Skeleton(self.automaton.moves, self.limits, period), counting)
 
     def _least_period(self) -> int:
-        period = lcm(*(language.period() for language in self.languages))
+        period = lcm(*(classes.period() for classes in self.languages))
         for prime in prime_factors(period):
             while period % prime == 0 and not Skeleton(self.automaton.moves, self.limits, period // prime).permuted:
                 period //= prime
@@ -138,14 +134,14 @@ class Decomposer:
             return self._cascade("solvable", skeleton, Counting(parts, written))
         if "prod" in allowed:
             return self._cascade("any", Skeleton(moves, self.limits), Counting({}, written, True))
-        for language in self.languages:
-            if entry := obstacle(Skeleton(language.dfa.moves, self.limits, skeleton.period)):
+        for classes in self.languages:
+            if entry := obstacle(Skeleton(classes.dfa.moves, self.limits, skeleton.period)):
                 missing = [str(prime) for prime in entry.group.primes if written is not None and prime not in written]
                 cause = (
                     f"needs counting modulo {' and '.join(missing)}" if entry.group.is_solvable else "is not solvable"
                 )
                 reason = f"the generators permute states as {entry.group.name}, which {cause}"
-                raise _not_expressible(allowed, language, language.in_group(entry, reason))
+                raise _not_expressible(allowed, classes, classes.in_group(entry, reason))
         raise AssertionError("a group of the product divides no factor")
 
     def _without_previous(self, formulas: Sequence[f.Formula]) -> list[f.Formula]:
@@ -153,7 +149,7 @@ class Decomposer:
         terms, letters = Terms(), self.automaton.letters
         tests = [letters.exactly(1 << n) for n in range(len(letters))]
         new: dict[f.Node, f.Formula] = {}
-        for node in postorder(formulas, f.Node.children):
+        for node in f.nodes_of(formulas):
             assert isinstance(node, f.Formula)
             match node:
                 case f.Previous(arg):
@@ -179,8 +175,8 @@ class Decomposer:
         return found
 
 
-def _not_expressible(allowed: Operators, language: Classification, witness: Witness) -> Refusal:
-    return Refusal(f"not expressible with {allowed}: " + "\n  ".join(explain_witness(language.dfa.letters, witness)))
+def _not_expressible(allowed: Operators, classes: Classification, witness: Witness) -> Refusal:
+    return Refusal(f"not expressible with {allowed}: " + "\n  ".join(explain_witness(classes.dfa.letters, witness)))
 
 
 def has_outputs(automaton: Mealy, formulas: Sequence[f.Formula], limits: Limits) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
 from math import factorial
@@ -60,7 +61,7 @@ class Group:
 
         chain = []
         derived = self._group.derived_series()
-        for upper, lower in reversed(list(zip(derived, derived[1:], strict=False))):
+        for upper, lower in reversed(list(itertools.pairwise(derived))):
             # Every subgroup between two steps of the derived series is normal in the larger.
             for generator in upper.generators:
                 while not lower.contains(generator):

@@ -48,7 +48,7 @@ class Semigroup:
         for index, element in enumerate(self.elements):
             self.right.append([self._add(self._times(element, g), index, n) for n, g in enumerate(self.generators)])
             # Long maps and many letters make each element dearer.
-            weight = max(1, degree * len(maps) // (4096 if degree <= 256 else 256))
+            weight = max(1, degree * len(maps) // (1024 if degree <= 256 else 64))
             limits.check("semigroup", weight * len(self.elements), "the size of the semigroup")
 
     def _add(self, element: Any, parent: int, letter: int) -> int:

@@ -48,7 +48,7 @@ class Skeleton:
             states = list(set_bits(mask))
             self.next.append([self._add(sum({targets[s] for s in states})) for targets in self._targets])
             work += len(states) * len(self._targets)
-            limits.check("semigroup", max(len(self.sets), work // 200), "the number of image sets")
+            limits.check("semigroup", max(len(self.sets), work // 20), "the number of image sets")
         self.component = components(range(len(self.sets)), self.next.__getitem__)
         self.classes = [sorted(group) for group in members(self.component)]
 

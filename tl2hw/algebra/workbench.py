@@ -123,7 +123,7 @@ class Workbench(Terms):
     def express(self, ones: Situations, zeros: Situations | None = None) -> Formula | None:
         """A formula that holds in `ones` and fails in `zeros`, or None if the signals cannot tell them apart."""
         found = self._best(self._mask(ones), self._mask(~ones if zeros is None else zeros))
-        return found and found.formula
+        return None if found is None else found.formula
 
     def _best(self, ones: int, zeros: int) -> _Literal | None:
         if (direct := self._cover(ones, zeros, 1 << 30)) is None:

@@ -148,9 +148,11 @@ def _equivalent_states(edges: list[list[Edge]]) -> list[int]:
     return block
 
 
-def restrict(automaton: Mealy, outputs: Callable[[int], int]) -> Mealy:
-    """The minimal automaton whose outputs are `outputs` of the given ones."""
+def language(automaton: Mealy, output: int, limits: Limits) -> Dfa:
+    """The minimal DFA of one of several outputs."""
     letters = automaton.letters
     rows = zip(automaton.moves, automaton.outputs, strict=True)
-    edges = [list(zip(letters.classes, moves, map(outputs, given), strict=True)) for moves, given in rows]
-    return minimal(letters.domain, letters.space, edges)
+    edges = [
+        list(zip(letters.classes, moves, (bits >> output & 1 for bits in given), strict=True)) for moves, given in rows
+    ]
+    return minimal(letters.domain, letters.space, edges).moore(limits)

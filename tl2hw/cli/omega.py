@@ -50,7 +50,8 @@ def evaluate(given: Given, prefix: str, cycle: str, as_json: bool) -> None:
         print_json(results)
     for name, result in () if as_json else results.items():
         click.echo(
-            f"{name}: {'holds' if result['holds'] else 'fails'}; at each position: {result['prefix']}({result['cycle']})^ω"
+            f"{name}: {'holds' if result['holds'] else 'fails'}; "
+            f"at each position: {result['prefix']}({result['cycle']})^ω"
         )
     sys.exit(int(not all(result["holds"] for result in results.values())))
 

@@ -72,7 +72,7 @@ class Given:
 
     def protect(self, outputs: Iterable[Path]) -> None:
         """`compile dfa.json -o .` must not put the manifest over the automaton."""
-        inputs = {os.path.realpath(path) for path in (*self.names, *self.paths)}
+        inputs = {os.path.realpath(path) for path in (*self.names, *map(str, self.paths))}
         for output in outputs:
             if os.path.realpath(output) in inputs:
                 raise Error(

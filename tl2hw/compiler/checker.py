@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ..algebra.classes import Classification
 from ..algebra.decompose import Decomposer, Decomposition
 from ..algebra.operators import Operators
-from ..automata.mealy import restrict
+from ..automata.mealy import language
 from ..errors import Error, LimitError
 from ..logic.spec import Rule, Spec
 from ..vector.graph import Graph
@@ -29,9 +29,7 @@ def languages(spec: Spec) -> Iterator[Language]:
     for rule in spec.rules:
         try:
             machine = automaton(spec, [rule])
-            dfas = [
-                restrict(machine, lambda bits, n=n: bits >> n & 1).moore(spec.limits) for n in range(len(rule.outputs))
-            ]  # type: ignore[misc]
+            dfas = [language(machine, n, spec.limits) for n in range(len(rule.outputs))]
         except LimitError as limit:
             yield from (Language(name, None, limit.message) for name in rule.outputs)
             continue

@@ -66,7 +66,7 @@ def satisfy(spec: Spec) -> dict[str, Model | None]:
 
 
 def differences(one: Spec, other: Spec, implication: bool = False, last_only: bool = False) -> list[Difference]:
-    """Outputs pair up by name, or as they are if each spec has one rule. With `last_only`, only languages are compared."""
+    """Outputs pair up by name, or as they are if each spec has one rule. `last_only` compares languages."""
     domain, graph = _common_domain(one.domain, other.domain), Graph(one.limits)
     sides = []
     for spec in (one, other):

@@ -95,6 +95,6 @@ class _Reader:
         result = FALSE
         for rest, values in groupby(range(node.param + 1), rests.__getitem__):
             least = next(values)
-            reached = graph.since(*node.args, node.param - least) if least else TRUE  # type: ignore[call-arg]
+            reached = graph.since(node.args[0], node.args[1], node.param - least) if least else TRUE
             result = graph.mux(reached, (yield self._vector(rest)), result)
         return result

@@ -10,11 +10,11 @@ from ..automata.infinite import NO_INFINITE_MEANING, finite_automaton, fulfilmen
 from ..automata.mealy import Mealy
 from ..errors import Error, LimitError
 from ..logic.domain import Domain
-from ..logic.formula import Count, Formula, Node, Product
+from ..logic.formula import Count, Formula, Product, nodes_of
 from ..logic.pattern import Whole
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, GATES, TRUE, Op
-from ..walk import Recursion, postorder, unwind
+from ..walk import Recursion, unwind
 from . import foresight
 from .obligations import conjuncts, obligations
 
@@ -26,7 +26,7 @@ class NeedsAutomaton(Exception):
 
 
 def check_infinite_meaning(formula: Formula) -> None:
-    for node in postorder([formula], Node.children):
+    for node in nodes_of([formula]):
         if isinstance(node, Count | Product | Whole) and node.ahead:
             raise Error(NO_INFINITE_MEANING, node.span)
 

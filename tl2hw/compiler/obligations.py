@@ -69,7 +69,7 @@ def _require(
             found.unfinished.append(graph.since(TRUE, when, node.param - 1) if wanted else FALSE)
             return [(graph.shift(when, node.param), node.args[0], wanted)]
         case Op.SINCE | Op.WITHIN if node.ahead:
-            return _until(graph, found, when, *node.args, node.param, wanted)
+            return _until(graph, found, when, node.args[0], node.args[1], node.param, wanted)
     return None
 
 

@@ -11,14 +11,13 @@ from ..automata.mealy import Mealy
 from ..automata.progression import automaton_of
 from ..errors import Error, LimitError
 from ..logic import pattern as p
-from ..logic.formula import Node, Run
+from ..logic.formula import Run, nodes_of
 from ..logic.spec import Rule, Spec
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, TRUE, UNBOUNDED
 from ..vector.lower import Lowering
 from ..vector.markers import AS_AUTOMATON, FOR_SOFTWARE
 from ..vector.plan import Plan, cost, operators
-from ..walk import postorder
 from .future import Future, NeedsAutomaton, check_infinite_meaning
 from .languages import as_match, automaton, blaming, families
 from .realise import LIMITS_THE_CLOCK, as_machine, effort, realise
@@ -53,7 +52,7 @@ class _Planner:
     def plan(self) -> Plan:
         spec, graph = self.spec, self.graph
         groups = {rules[0].name: rules for rules in families(spec)}
-        needed = set(postorder((rule.formula for rule in spec.rules), Node.children))
+        needed = set(nodes_of(rule.formula for rule in spec.rules))
         vectors: dict[str, int] = {}
         choices: dict[str, list[str]] = {}
         for rule in spec.definitions:

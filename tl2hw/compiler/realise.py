@@ -30,7 +30,7 @@ class Realised:
 
 def effort(limits: Limits, share: int = _EFFORT) -> Limits:
     """The limits for a search that has a fallback, and so should give up early."""
-    return replace(limits, states=max(1, limits.states // share), semigroup=max(1, limits.semigroup // share))
+    return replace(limits, states=max(1, limits.states // share), semigroup=max(1, limits.semigroup // (5 * share)))
 
 
 def realise(graph: Graph, automaton: Mealy, count: int, inputs: Sequence[int] | None = None) -> Realised:

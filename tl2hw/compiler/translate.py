@@ -48,7 +48,7 @@ def followed_by(pattern: p.Pattern, rest: Formula, limits: Limits) -> Formula:
                     found.append((yield translate(option, then)))
                 return terms.any_of(*found)
             case p.Repeat(body, low, None):
-                return (yield powers(body, (yield star(pattern, then)), low))[-1]  # type: ignore[no-any-return]
+                return (yield powers(body, (yield star(pattern, then)), low))[-1]
             case p.Repeat(body, low, int(high)):
                 return terms.any_of(*(yield powers(body, then, high))[low:])
         raise AssertionError(pattern)

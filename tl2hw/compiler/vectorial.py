@@ -38,8 +38,8 @@ def rebuild(spec: Spec) -> Named:
     if spec.initial is None:
         raise Error("the `state` lines need an `initial` line", rules[0].span)
     for rule in rules:
-        if word := peeks(spec, rule):
-            raise Invalid(f"on {spec.domain.spell_word(word)}, `{rule.name}` depends on later letters", word)
+        if example := peeks(spec, rule):
+            raise Invalid(f"on {spec.domain.spell_word(example)}, `{rule.name}` depends on later letters", example)
     others = [rule for rule in spec.rules if rule.kind != "state"]
     machine = automaton(spec, [*rules, *(others if [rule.kind for rule in others] == ["match"] else [])])
     letters = machine.letters

@@ -44,7 +44,7 @@ def _egg_boxes(classes: Classification) -> list[dict[str, Any]] | None:
 
 def _language(story: Story, index: int) -> dict[str, Any]:
     language = story.languages[index]
-    view = {"name": language.name, "needs": story.needs(language), "classes": language.classes}
+    view: dict[str, Any] = {"name": language.name, "needs": story.needs(language), "classes": language.classes}
     if classes := language.classes:
         dfa = classes.dfa
         named = Named(dfa.letters, [f"q{n}" for n in range(len(dfa.moves))], dfa.moves, dfa.accepting)

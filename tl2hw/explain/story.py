@@ -68,7 +68,8 @@ class Story:
         manifest = design.manifest
         luts, ffs = (sum(output["estimate"][kind] for output in manifest["outputs"]) for kind in ("luts", "ffs"))
         return [
-            f"At W = {self.options.width} the circuit uses the operators {', '.join(manifest['operators']) or '(none)'}, "
+            f"At W = {self.options.width} the circuit uses the operators "
+            f"{', '.join(manifest['operators']) or '(none)'}, "
             f"in {design.pipeline.schedule.count} stages; the latency at its ports is {manifest['latency']} clocks.",
             f"Estimate, without the ports: {luts:,} LUTs and {ffs:,} flip-flops.",
             *(f"Chosen: {choice}." for choice in design.plan.choices[self.rule.name]),

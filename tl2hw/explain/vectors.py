@@ -14,7 +14,6 @@ from ..logic.reference import Evaluation
 from ..logic.spec import Rule, Spec
 from ..syntax.lexer import Lexeme, statements
 from ..syntax.printer import Printer
-from ..walk import postorder
 
 MOST_ROWS = 200
 _WIDEST_LABEL = 60
@@ -58,7 +57,7 @@ def shorten(text: str) -> str:
 
 def rows_of(spec: Spec, rule: Rule, word: list[int]) -> list[Row]:
     """Innermost first. A `let` that the rule uses comes before it."""
-    truth, used = Evaluation(word), set(postorder([rule.formula], f.Node.children))
+    truth, used = Evaluation(word), set(f.nodes_of([rule.formula]))
     sources = [r for r in spec.definitions if r is rule or (r.kind == "let" and r.formula in used)]
     parts = [part for source in sources for part in source.parts]
     quoter = _Quoter(parts[0][0].source, spec) if parts else None
@@ -67,7 +66,7 @@ def rows_of(spec: Spec, rule: Rule, word: list[int]) -> list[Row]:
     seen: set[f.Node] = set()
     for label, formula in labelled or [(shorten(rule.text), rule.formula)]:
         if label not in rows and not isinstance(formula, f.Const):
-            bits, nodes = truth(formula), list(postorder([formula], f.Node.children, seen))
+            bits, nodes = truth(formula), list(f.nodes_of([formula], seen))
             seen.update(nodes)
             rows[label] = [*(row for node in nodes for row in _steps(spec, node, truth)), Row(label, bits)]
     return [row for group in rows.values() for row in group][-MOST_ROWS:]

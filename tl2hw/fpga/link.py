@@ -6,9 +6,8 @@ import hashlib
 import struct
 from enum import IntEnum
 
-from ..logic.formula import Node
+from ..logic.formula import Node, nodes_of
 from ..logic.spec import Spec
-from ..walk import postorder
 
 VERSION = 1
 BUFFER_BYTES = 512
@@ -48,7 +47,7 @@ def digest(spec: Spec) -> int:
             known[value] if isinstance(value, Node) else repr(sorted(value) if isinstance(value, frozenset) else value)
         )
 
-    for node in postorder((rule.formula for rule in spec.rules), Node.children):
+    for node in nodes_of(rule.formula for rule in spec.rules):
         parts = (type(node).__name__, *(value for name, value in vars(node).items() if name != "span"))
         known[node] = hashlib.sha256(text(parts).encode()).hexdigest()
     whole = (spec.domain, *((rule.kind, rule.name, rule.formula) for rule in spec.rules))

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..engine.runner import Runner
 from ..hardware.design import Design
+from ..logic.domain import Lanes
 from ..verify.stimulus import make_frames
 
 BEATS = 4096
@@ -77,7 +78,7 @@ def self_test_pattern(design: Design) -> Pattern:
 def _table(runner: Runner, width: int, length: int) -> list[Beat]:
     """Frames that set an output for the first time come first."""
     frames = make_frames(runner, width, seed=1)
-    fresh, others, seen = [], [], set[int]()
+    fresh, others, seen = list[tuple[bool, Lanes]](), list[tuple[bool, Lanes]](), set[int]()
     for lanes, results in sorted(zip(frames, runner.frames(frames), strict=True), key=lambda pair: len(pair[0])):
         outputs = set(np.flatnonzero(results.any(axis=1)).tolist())
         (fresh if outputs - seen else others).append((not outputs, lanes))

@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .. import toolchain
 from ..errors import Refusal
@@ -54,6 +55,6 @@ def _route(family: str, arguments: Sequence[str], seed: int, folder: Path, secon
         raise
     timing = json.loads((folder / report).read_text())
     internal = [path["path"] for path in timing["critical_paths"] if "<async>" not in (path["from"], path["to"])]
-    steps = max(internal, key=lambda path: sum(step["delay"] for step in path), default=[])
+    steps: list[dict[str, Any]] = max(internal, key=lambda path: sum(step["delay"] for step in path), default=[])
     path = [f"{s['delay']:.2f} ns {s['type']} {s.get('net', s['to']['cell'])}" for s in steps]
     return Routed(seed, min(clock["achieved"] for clock in timing["fmax"].values()), path)

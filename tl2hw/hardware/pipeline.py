@@ -37,15 +37,15 @@ class Part:
 
 
 def _divide(plan: Plan, size: int) -> list[list[str]]:
-    """Runs of outputs that need about `size` nodes each. An output that adds few stays with the ones before."""
+    """Runs of outputs that need about `size` nodes each. An output that mostly reuses its part stays in it."""
     parts: list[list[str]] = [[]]
     needed: set[int] = set()
     for name, root in plan.outputs.items():
         own = set(postorder([root], lambda index: plan.graph.nodes[index].args, needed))
-        if len(needed) > size // 4 and len(needed) + len(own) > size and (alone := plan.graph.cone([root])):
-            if len(alone) < max(size // 4, 4 * len(own)):
-                parts.append([])
-                needed, own = set(), set(alone)
+        is_full = len(needed) > size // 4 and len(needed) + len(own) > size
+        if is_full and len(alone := plan.graph.cone([root])) < max(size // 4, 4 * len(own)):
+            parts.append([])
+            needed, own = set(), set(alone)
         parts[-1].append(name)
         needed |= own
     return parts
@@ -59,7 +59,7 @@ class Pipeline:
         plan.require_bounded_future()
         self.plan, self.options = plan, options
         fast = options.optimize == "speed"
-        self.net = net = Netlist(options.width, _ADDER_LANES if fast else options.width)
+        self.net = Netlist(options.width, _ADDER_LANES if fast else options.width)
         self.full_beats = options.width == 1 or options.interface == "plain"
         self.parts: list[Part] = []
         self.outputs: list[Cell] = []

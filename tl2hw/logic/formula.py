@@ -5,10 +5,12 @@ Nodes compare by identity, so a formula is a DAG in which a `let` is one shared 
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, dataclass_transform
 
 from ..errors import Span
+from ..walk import postorder
 from .domain import Field
 
 Map: TypeAlias = tuple[int, ...]
@@ -30,6 +32,11 @@ class Node:
             elif isinstance(value, tuple) and value and isinstance(value[0], Node):
                 found.extend(value)
         return found
+
+
+def nodes_of(roots: Iterable[Node], done: Container[Node] = ()) -> Iterator[Node]:
+    """Each node under `roots` once, children first."""
+    return postorder(roots, Node.children, done)
 
 
 class Formula(Node):

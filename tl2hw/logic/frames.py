@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -59,6 +60,4 @@ def whole_frames(pieces: Iterable[Piece]) -> list[tuple[int, Lanes]]:
         return []
     piece = Piece.join(every)
     bounds, gaps = [*piece.starts.tolist(), len(piece.lanes)], set(piece.gaps.tolist())
-    return [
-        (start, piece.lanes[start:stop]) for start, stop in zip(bounds, bounds[1:], strict=False) if start not in gaps
-    ]
+    return [(start, piece.lanes[start:stop]) for start, stop in itertools.pairwise(bounds) if start not in gaps]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ..walk import Recursion, postorder, unwind
+from ..walk import Recursion, unwind
 from . import formula as f
 from . import pattern as p
 from .domain import Field
@@ -19,7 +19,7 @@ class Evaluation:
         self.truth: dict[f.Node, list[bool]] = {}
 
     def __call__(self, formula: f.Formula) -> list[bool]:
-        for node in postorder([formula], f.Node.children, self.truth):
+        for node in f.nodes_of([formula], self.truth):
             if isinstance(node, f.Formula):
                 self.truth[node] = self._evaluate(node)
         return self.truth[formula]

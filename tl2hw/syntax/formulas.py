@@ -73,7 +73,7 @@ def _grammar() -> Lark:
 
 def parse_formula(lexemes: list[Lexeme], scope: Scope, end: Span) -> Value:
     """`end` is blamed when the formula stops short."""
-    parser = _grammar().parse_interactive("")
+    parser: Any = _grammar().parse_interactive("")
     lexeme = None
     previous = ""
     try:

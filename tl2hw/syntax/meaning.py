@@ -106,7 +106,7 @@ class Meaning:
             before = bracket.span.source.text[bracket.span.end : numbers[0].span.start]
             low, high = (0, values[0]) if before.strip() else (values[0], None)
         else:
-            low, high = values or (0, None)  # type: ignore[assignment]
+            low, high = values or (0, None)
         if high is not None and low > high:
             raise Error(f"the lower bound must not exceed the upper, but {low} > {high}", _cover(bracket, numbers[-1]))
         if high is not None and high >= 1 << 62:

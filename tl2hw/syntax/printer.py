@@ -11,7 +11,7 @@ from ..errors import Error
 from ..logic import formula as f
 from ..logic.domain import Domain
 from ..logic.maps import cycle_notation
-from ..walk import postorder, set_bits
+from ..walk import set_bits
 from .formulas import KEYWORDS
 
 _ATOM, _UNARY, _TEMPORAL, _AND, _XOR, _OR = range(6)
@@ -71,7 +71,7 @@ class Printer:
     def statements(self, definitions: Sequence[tuple[str, f.Formula]]) -> list[str]:
         """Each definition is a head, such as `match out`, and its formula."""
         roots = [formula for _, formula in definitions]
-        nodes = list(postorder(roots, f.Node.children, self._texts))
+        nodes = list(f.nodes_of(roots, self._texts))
         uses = Counter([*roots, *(child for node in nodes for child in node.children())])
         lines = []
         for node in nodes:
@@ -88,7 +88,7 @@ class Printer:
 
     def condition(self, formula: f.Formula) -> str:
         """On one line, with no `let`."""
-        for node in postorder([formula], f.Node.children, self._texts):
+        for node in f.nodes_of([formula], self._texts):
             text, binding = self._text(node)
             self._texts[node] = text if len(text) < 2000 else text[:2000] + "...", binding
         return self._texts[formula][0]

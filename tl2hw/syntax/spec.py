@@ -86,7 +86,9 @@ class _Reader:
                 hint = suggestion(word, _STATEMENTS) or "; a rule starts with `match NAME =`"
                 raise Error(f"`{word[:40]}` does not start a statement{hint}", line[0].span)
             getattr(self, "_define" if word in _DEFINITIONS else f"_{word}")(line)
-        spec = Spec(self.scope.domain, tuple(self.rules), self.scope.limits, self.initial and self.initial.text)
+        spec = Spec(
+            self.scope.domain, tuple(self.rules), self.scope.limits, self.initial.text if self.initial else None
+        )
         self._check(spec)
         return spec
 
@@ -98,7 +100,7 @@ class _Reader:
             for name in seen.intersection(rule.outputs):
                 raise Error(f"two outputs would be called `{name}`", rule.span)
             seen.update(rule.outputs)
-        if self.initial and spec.initial not in (rule.name for rule in spec.rules if rule.kind == "state"):
+        if self.initial and self.initial.text not in (rule.name for rule in spec.rules if rule.kind == "state"):
             raise Error(f"no `state` line defines `{spec.initial}`", self.initial.span)
 
     def _define(self, line: list[Lexeme]) -> None:

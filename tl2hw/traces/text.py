@@ -39,7 +39,7 @@ def letter_pieces(domain: Domain, texts: Iterable[str], name: str, by_line: bool
             raise Error(f"`{bad[0][:40]}` is not a letter of the alphabet", f"{name}:{line}:{column}")
         line, column = _advance(line, column, text)
         is_letter = numbers >= 0
-        breaks = np.cumsum(is_letter)[~is_letter] if by_line else rows()
+        breaks = np.cumsum(is_letter, dtype=np.int64)[~is_letter] if by_line else rows()
         starts, count = np.unique(np.concatenate([rows(0)[: int(fresh)], breaks])), int(is_letter.sum())
         fresh = bool(len(starts)) and starts[-1] == count
         yield Piece(pack_columns(domain, [numbers[is_letter]]), starts[starts < count])

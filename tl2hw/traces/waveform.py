@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import mmap
 from collections import defaultdict
 from collections.abc import Iterator
@@ -97,7 +98,7 @@ class Waveform:
 
     def batches(self) -> Iterator[tuple[Lanes, list[str]]]:
         times, levels = self._changes(self.clock)
-        edges = times[1:][np.array([a == 0 and b == 1 for a, b in zip(levels, levels[1:], strict=False)], np.bool_)]
+        edges = times[1:][np.array([a == 0 and b == 1 for a, b in itertools.pairwise(levels)], np.bool_)]
         if not len(edges):
             raise Error(f"the clock `{self.clock.name}` never rises", self.name)
         columns = [self._column(field, edges) for field in self.domain.fields]

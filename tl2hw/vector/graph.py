@@ -63,7 +63,7 @@ class Graph:
     def gate(self, op: Op, args: Sequence[int]) -> int:
         if op in (Op.FALSE, Op.TRUE):
             return TRUE if op is Op.TRUE else FALSE
-        return {Op.NOT: self.invert, Op.AND: self.both, Op.OR: self.either, Op.XOR: self.xor}[op](*args)  # type: ignore[operator, no-any-return]
+        return {Op.NOT: self.invert, Op.AND: self.both, Op.OR: self.either, Op.XOR: self.xor}[op](*args)  # type: ignore[operator]
 
     def invert(self, x: int) -> int:
         if x in (FALSE, TRUE):

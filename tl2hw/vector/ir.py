@@ -84,7 +84,7 @@ def bitwise(zero: T, one: T) -> Gate[T]:
 
     def gate(op: Op, args: Sequence[T]) -> T:
         if op is Op.NOT:
-            return operator.xor(args[0], one)  # type: ignore[no-any-return]
+            return operator.xor(args[0], one)
         return reduce(_OPERATORS[op], args) if args else one if op is Op.TRUE else zero
 
     return gate

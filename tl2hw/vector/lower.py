@@ -9,7 +9,6 @@ from ..errors import Error
 from ..logic import formula as f
 from ..logic import pattern as p
 from ..logic.domain import Field
-from ..walk import postorder
 from . import boolean
 from .graph import Graph
 from .ir import FALSE, TRUE, Op
@@ -33,7 +32,7 @@ class Lowering:
 
     def __call__(self, formula: f.Formula) -> int:
         graph, outer = self.graph, self.graph.span
-        for node in postorder([formula], f.Node.children, self.vectors):
+        for node in f.nodes_of([formula], self.vectors):
             if isinstance(node, f.Formula):
                 graph.span = getattr(node, "span", None) or outer
                 self.vectors[node] = self._lower(node)

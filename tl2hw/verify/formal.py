@@ -1,8 +1,8 @@
 """An unbounded proof, with Yosys and the ABC inside it, that Verilog equals the spec's serial model.
 
-First, automata show that the plan of the circuit has the outputs of the spec as written. The model takes
-that plan one position at a time. For AXI4-Stream there are then two parts, both on the emitted text: the pipeline against the model, with beats
-offered in any clocks; and the FIFO with its credits, behind any pipeline that answers each beat once.
+First, automata show that the circuit's plan has the outputs of the spec as written. The model takes that plan
+one position at a time. For AXI4-Stream there are then two parts, both on the emitted text: the pipeline against
+the model, with beats offered in any clocks; and the FIFO, behind any pipeline that answers each beat once.
 """
 
 from __future__ import annotations
@@ -89,7 +89,8 @@ class _Proof:
             return [f"expose {flag} {module}/w:{wire}" for wire in wires]
 
         self._yosys(
-            f"read_verilog -sv design.v; hierarchy -check -top {module}; proc; setattr -mod -unset keep_hierarchy; flatten -noscopeinfo; memory_collect; memory_map",
+            f"read_verilog -sv design.v; hierarchy -check -top {module}; proc",
+            "setattr -mod -unset keep_hierarchy; flatten -noscopeinfo; memory_collect; memory_map",
             *expose("", harness.observed),
             *expose("-cut", harness.cut),
             "read_verilog harness.v; hierarchy -check -top proof; proc; flatten -noscopeinfo; async2sync",
@@ -102,7 +103,7 @@ class _Proof:
         return toolchain.run("yosys", ["script.ys"], self.folder, self.seconds + _GRACE_SECONDS)
 
     def _abc(self, commands: str, result: str) -> list[bytes]:
-        """The first words of the file `result`. Yosys offers ABC only as a mapping pass, so that gets one gate to map."""
+        """The first words of the file `result`. Yosys offers ABC only for mapping, so it gets a gate to map."""
         path = self.folder / result
         path.unlink(missing_ok=True)
         (self.folder / "gate.v").write_text("module gate(input a, b, output c); assign c = a & b; endmodule")
@@ -160,5 +161,5 @@ class _Proof:
         ]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in table]
-        heading = f"failed: {self.harness.subject} goes wrong within {clocks} clocks of this trace (hexadecimal, lane 0 on the right)"
+        heading = f"failed: {self.harness.subject} goes wrong in this trace (hexadecimal, lane 0 on the right)"
         return Verdict("failed", "\n".join([heading, *lines]), (self.folder / "trace.vcd").read_bytes())

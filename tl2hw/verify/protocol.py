@@ -57,9 +57,7 @@ class Watch:
         if len(self.beats) > len(self.phase["expected"]):
             self._blame("more beats came out than there are results")
         if self.quiet > self.patience:
-            self._blame(
-                f"nothing moved for {self.patience} clocks, with {len(self.phase['expected']) - len(self.beats)} results to come"
-            )
+            self._blame(f"nothing moved for {self.patience} clocks, after {len(self.beats)} results")
         return taken
 
     def _blame(self, fault: str) -> None:

@@ -42,7 +42,7 @@ def simulate(
     dut: Dut | None = None,
     time: Time = lambda _: None,
 ) -> Outcome:
-    design, vectors = script.design, script.as_json(dut and dut.module)
+    design, vectors = script.design, script.as_json(dut.module if dut else None)
     with tempfile.TemporaryDirectory(prefix="tl2hw-") as scratch:
         folder = Path(scratch)
         dump = folder / "waves.vcd" if waves else None

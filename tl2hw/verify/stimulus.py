@@ -56,8 +56,8 @@ class _Draft:
             case f.Not(arg):
                 return [(arg, at, not wanted)]
             case f.Junction("^", args):
-                values = [random.random() < 0.5 for _ in args[1:]]
-                return [(arg, at, v) for arg, v in zip(args, [wanted != sum(values) % 2, *values], strict=True)]
+                others = [random.random() < 0.5 for _ in args[1:]]
+                return [(arg, at, v) for arg, v in zip(args, [wanted != sum(others) % 2, *others], strict=True)]
             case f.Junction(connective, args):
                 return [(arg, at, wanted) for arg in (args if wanted == (connective == "&") else [random.choice(args)])]
             case f.Previous(f.Const(True), steps) if not wanted:
@@ -186,8 +186,10 @@ def make_frames(runner: Runner, width: int, seed: int) -> list[Lanes]:
     # A few rules can afford several hits each, which land in different lanes.
     missing = {(number, value): max(1, 16 // len(outputs)) for number in range(len(outputs)) for value in (True, False)}
     if len(outputs) > 16:
-        for number in np.flatnonzero(~np.hstack(runner.frames([domain.pack(word) for word in words])).all(axis=1)):
-            missing[int(number), False] = 0
+        for number in np.flatnonzero(
+            ~np.hstack(runner.frames([domain.pack(word) for word in words])).all(axis=1)
+        ).tolist():
+            missing[number, False] = 0
     for round_ in range(_ROUNDS):
         goals = [goal for goal, count in missing.items() if count > 0]
         drafts = []

@@ -173,7 +173,7 @@ class _Builder:
         code = _Loop(self)
         here = code.address("%scratch", "%i")
         values: dict[int, Any] = {FALSE: ZERO, TRUE: ONES}
-        seen = {}
+        seen: dict[int, str] = {}
 
         def pointers(index: int) -> list[str]:
             return [

@@ -91,7 +91,7 @@ class _Rewriter:
         if node.op is Op.FIRST:
             return self.starts._replace(delay=int(node.ahead))
         if node.ahead:
-            return self.ahead(late[0], node.param) if node.op is Op.SHIFT else self._until(*late, node.param)  # type: ignore[call-arg]
+            return self.ahead(late[0], node.param) if node.op is Op.SHIFT else self._until(late[0], late[1], node.param)
         delay = max(arg.delay for arg in late)
         args, restarts = [self.at(arg, delay) for arg in late], self.at(self.restarts, delay)
         match node.op:

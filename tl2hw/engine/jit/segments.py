@@ -38,7 +38,7 @@ def segments(flat: Flat) -> list[Segment]:
     zone: dict[int, int] = {}
     phase: dict[int, int] = defaultdict(int)
     groups: dict[tuple[int, int], list[int]] = defaultdict(list)
-    framing = set()
+    framing: set[int] = set()
     for index in flat.graph.cone(flat.outputs):
         node, carriers = nodes[index], _carriers(nodes[index])
         if (node.op is Op.INPUT and node.param < 0) or (node.args and framing.issuperset(set(node.args) - {TRUE})):

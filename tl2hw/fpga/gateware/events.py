@@ -57,8 +57,8 @@ class Scanner(wiring.Component):
 
 
 class Serialiser(wiring.Component):
-    i: In(Record)
-    o: Out(stream.Signature(8))
+    def __init__(self) -> None:
+        super().__init__({"i": In(Record), "o": Out(stream.Signature(8))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

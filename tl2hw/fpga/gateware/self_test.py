@@ -18,9 +18,14 @@ class SelfTest(wiring.Component):
         self.pattern = pattern
         super().__init__(
             {
-                "start": In(1), "running": Out(1), "done": Out(1), "signature": Out(32),
-                "beat": Out(matcher.i.payload.shape()), "beat_valid": Out(1),
-                "result": In(len(matcher.o.payload.as_value())), "result_valid": In(1),
+                "start": In(1),
+                "running": Out(1),
+                "done": Out(1),
+                "signature": Out(32),
+                "beat": Out(matcher.i.payload.shape()),
+                "beat_valid": Out(1),
+                "result": In(len(matcher.o.payload.as_value())),
+                "result_valid": In(1),
             }
         )
 

@@ -22,13 +22,9 @@ _GLOW_BITS = 22
 class Appliance(wiring.Component):
     """Slow reports hold back the matcher, which holds back the buffer, whose credits hold back the host."""
 
-    rx: In(1, init=1)
-    tx: Out(1, init=1)
-    led: Out(1)
-
     def __init__(self, design: Design, pattern: Pattern, divisor: int) -> None:
         self.design, self.pattern, self.divisor = design, pattern, divisor
-        super().__init__()
+        super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1), "led": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -11,14 +11,9 @@ from amaranth.lib.wiring import In, Out
 class Receiver(wiring.Component):
     """`valid` or `garbled` is high for one clock in the middle of each stop bit."""
 
-    pin: In(1, init=1)
-    data: Out(8)
-    valid: Out(1)
-    garbled: Out(1)
-
     def __init__(self, divisor: int) -> None:
         self.divisor = divisor
-        super().__init__()
+        super().__init__({"pin": In(1, init=1), "data": Out(8), "valid": Out(1), "garbled": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -39,12 +34,9 @@ class Receiver(wiring.Component):
 
 
 class Transmitter(wiring.Component):
-    i: In(stream.Signature(8))
-    pin: Out(1, init=1)
-
     def __init__(self, divisor: int) -> None:
         self.divisor = divisor
-        super().__init__()
+        super().__init__({"i": In(stream.Signature(8)), "pin": Out(1, init=1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
