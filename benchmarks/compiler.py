@@ -21,6 +21,8 @@ from tl2hw.algebra.wording import report
 from tl2hw.compiler.checker import languages
 from tl2hw.compiler.languages import automaton
 from tl2hw.explain.decomposition import decomposition_text
+from tl2hw.limits import Limits
+from tl2hw.syntax.sources import load_spec
 
 
 def command(*arguments):
@@ -78,7 +80,7 @@ def checker():
             "500 random states": random_dfa(random, size, False)[0],
         }
         for name, maps in large.items():
-            spec = tl2hw.load(save(maps, [len(maps["a"]) - 1], path))._runner.spec
+            spec = load_spec(save(maps, [len(maps["a"]) - 1], path), Limits())
             seconds, found = best_time(lambda spec=spec: report(next(languages(spec)).classes), 1)
             unknown = [name for name, verdict in found["classes"].items() if verdict == "unknown"]
             rows.append([name, found["states"], found["semigroup_size"], ", ".join(unknown), f"{seconds:.1f}"])
@@ -87,7 +89,7 @@ def checker():
         for size, counter_free in ((4, False), (5, False), (6, False), (8, True), (12, True)):
             times, nodes = [], []
             for _ in range(10):
-                spec = tl2hw.load(save(*random_dfa(random, size, counter_free), path))._runner.spec
+                spec = load_spec(save(*random_dfa(random, size, counter_free), path), Limits())
                 seconds, text = best_time(partial(decomposition_text, spec), 1)
                 times.append(seconds)
                 nodes.append(len(tl2hw.compile(text)._runner.plan.cone()))

@@ -115,17 +115,19 @@ def main(simulator: str = "icarus") -> int:
         options = ["--no-public-flat-rw", "-Wno-fatal", str(Path("ports.vlt").resolve())]
         os.environ["MAKEFLAGS"] = "OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0"
     files = [HERE.parent.parent / f"{module}.v"]
-    waves, run_options = os.environ.get("TL2HW_WAVES"), []
-    if waves and simulator == "verilator":
-        options, run_options = [*options, "--trace"], ["--trace", "--trace-file", waves]
-    elif waves:
-        Path("waves.v").write_text(
-            f'module waves; initial begin $dumpfile("waves.vcd"); $dumpvars(0, {module}); end endmodule'
-        )
+    waves = "TL2HW_WAVES" in os.environ
+    traces = waves and simulator == "verilator"
+    if waves and not traces:
+        # cocotb would have Icarus write FST, or nothing. Icarus obeys the last format that it is given.
+        dump = f'module waves; initial begin $dumpfile("dump.vcd"); $dumpvars(0, {module}); end endmodule'
+        Path("waves.v").write_text(dump)
         options, files = ["-s", "waves"], [*files, Path("waves.v").resolve()]
+        os.environ["SIM_CMD_SUFFIX"] = "-vcd"
     runner = get_runner(simulator)
-    runner.build(sources=files, hdl_toplevel=module, build_args=options, timescale=("1ns", "1ps"), always=True)
-    tests, failures = get_results(runner.test(test_module=HERE.stem, hdl_toplevel=module, test_args=run_options))
+    runner.build(
+        sources=files, hdl_toplevel=module, build_args=options, timescale=("1ns", "1ps"), always=True, waves=traces
+    )
+    tests, failures = get_results(runner.test(test_module=HERE.stem, hdl_toplevel=module, waves=traces))
     return int(failures > 0 or tests == 0)
 
 

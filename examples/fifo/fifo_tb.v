@@ -4,7 +4,8 @@ module fifo_tb;
   parameter BUG = 1;
   reg clk = 0, rst = 1;
   reg [7:0] count = 0;
-  wire valid, ready = count[2:0] == 7;
+  wire valid;
+  wire ready = count[2:0] == 7;
   wire [7:0] data;
 
   fifo #(BUG) dut(

@@ -6,10 +6,6 @@ letter either resets that coordinate, which a since remembers, or permutes it, w
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,43 +13,31 @@ from numpy.typing import NDArray
 
 from ..automata.mealy import Mealy
 from ..limits import Limits
-from ..logic.formula import TRUE, Count, Formula, Map, Product
-from ..logic.maps import closure, compose, identity, inverse
-from .groups import Group
+from ..logic.formula import FALSE, TRUE, Formula, Map, Run
+from ..logic.maps import identity
+from .permutation_reset import Counting
 from .skeleton import Skeleton
-from .workbench import Column, Situations, Workbench
-
-
-@dataclass(frozen=True)
-class Counting:
-    """What a cascade may count with."""
-
-    lengths: Mapping[int, int] = field(default_factory=dict)
-    """Moduli that make up the skeleton's period, each with the multiple of it that `length` may use."""
-    counts: Mapping[int, int] | None = None
-    """The same for primes and `count`. None allows every prime."""
-    products: bool = False
-    """Whether groups that counters cannot follow may use `prod`."""
+from .workbench import Workbench
 
 
 class Cascade:
     def __init__(self, automaton: Mealy, count: int, skeleton: Skeleton, counting: Counting, limits: Limits) -> None:
-        self.skeleton, self.counting, self.limits = skeleton, counting, limits
+        self.skeleton = skeleton
         self.bench = bench = Workbench(automaton, limits)
-        self.levels: list[str] = []
-        """A line about each level, from the top."""
+        self.levels: list[str | list[Run]] = []
+        """From the top: a line about the level, or for one with a group, the bits of its coordinate."""
         pair = bench.extend(0, lambda pair, _, letter: skeleton.moves[pair][letter])
         phases = np.array([phase for _, phase in skeleton.pairs])[pair.values]
         for modulus, written in counting.lengths.items():
             self.levels.append(f"the position modulo {modulus}")
             for residue in range(modulus):
-                bench.provide(self._residue(TRUE, modulus, written, residue), phases % modulus == residue)
+                bench.provide(bench.residue(TRUE, modulus, written, residue), phases % modulus == residue)
         self.current = bench.track(np.array([skeleton.number[top] for top in skeleton.tops])[phases])
         found: list[Formula | None] = [None] * count
         for classes in [[], *self._levels()]:
             if classes:
                 self._add_level(classes)
-            found = [f or bench.express((bench.outputs.values >> n & 1).astype(bool)) for n, f in enumerate(found)]
+            found = [f or bench.express(bench.output(n)) for n, f in enumerate(found)]
             if all(found):
                 break
         self.formulas = [formula for formula in found if formula is not None]
@@ -104,114 +88,31 @@ class Cascade:
         keys = [(source, letter, target) for source, row in rows for letter, target in enumerate(row)]
         actions = {key: action(*key) for key in dict.fromkeys(keys)}
         steps = [actions[key] for key in keys]
-        resets = bench.track(np.array([x if isinstance(x, int) else -1 for x in steps]).reshape(bench.moves.shape))
-        moving = [x for x in dict.fromkeys(steps) if isinstance(x, tuple) and x != identity(len(x))]
         size = max(map(len, tiles.values()))
-        if moving:
-            coordinate = self._permutation_reset(steps, resets, Group(moving), size)
+        if any(isinstance(x, tuple) and x != identity(len(x)) for x in actions.values()):
+            coordinate = self._group_level(steps, size)
         else:
             self.levels.append(f"a reset to one of {size} tiles")
-            coordinate = self._latched(resets.values)
+            resets = np.array([x if isinstance(x, int) else -1 for x in steps])
+            coordinate = bench.latch_value(resets.reshape(bench.moves.shape))
         chosen = zip(self.current.values.tolist(), coordinate.tolist(), strict=True)
         self.current = bench.track(np.array([tiles[index][n] if index in tiles else index for index, n in chosen]))
 
-    def _latched(self, resets: NDArray[Any]) -> NDArray[Any]:
-        """The last of `resets` that was not negative, with a signal for each of its bits."""
-        table = resets.tolist()
-        value = self.bench.extend(0, lambda old, at, letter: old if table[at][letter] < 0 else table[at][letter]).values
-        for bit in range(int(value.max()).bit_length()):
-            if (holds := (value >> bit & 1).astype(bool)).any():
-                self.bench.latch(holds)
-        return value
-
-    def _permutation_reset(self, steps: list[int | Map], resets: Column, group: Group, size: int) -> NDArray[Any]:
-        """Keeps the running product g, latches each reset value times the inverse of g, and applies g to it."""
+    def _group_level(self, steps: list[int | Map], size: int) -> NDArray[Any]:
+        """Stands for the level as an automaton, so that its product never multiplies the configurations here."""
         bench = self.bench
-        self.limits.check("semigroup", group.order, "the order of a group")
-        elements = closure(group.generators, group.order) or []
-        number = {element: index for index, element in enumerate(elements)}
-        factors = bench.track(np.array([number.get(x, 0) for x in steps]).reshape(bench.moves.shape))  # type: ignore[arg-type]
-        counts = self.counting.counts
-        if group.is_solvable and (counts is None or all(prime in counts for prime in group.primes)):
-            product = self._counters(factors, group, elements, number)
-        else:
-            assert self.counting.products
-            self.levels.append(f"a product in {group.name}")
-            product = self._product(factors, elements, number)
-        table = np.array(elements)
-        undone = np.argsort(table, axis=1)[product.values[bench.moves], np.maximum(resets.values, 0)]
-        if (resets.values >= 0).any():
-            self.levels.append(f"a reset to one of {size} tiles")
-        latched = self._latched(np.where(resets.values < 0, -1, undone))
-        return table[product.values, latched]
-
-    def _require(self, situations: Situations) -> Formula:
-        formula = self.bench.express(situations)
-        assert formula is not None
-        return formula
-
-    def _product(self, factors: Column, elements: list[Map], number: dict[Map, int]) -> Column:
-        bench = self.bench
-        used = [index for index in np.unique(factors.values).tolist() if index]
-        guards, maps = tuple(self._require(factors.values == index) for index in used), tuple(elements[n] for n in used)
-        table = factors.values.tolist()
-        product = bench.extend(0, lambda g, at, letter: number[compose(elements[g], elements[table[at][letter]])])
-        tests = [Product(guards, maps, element) for element in elements]
-        for images in np.array(elements).T:
-            for image in np.unique(images):
-                sends = images == image
-                bench.provide(bench.any_of(*(tests[n] for n in np.flatnonzero(sends))), sends[product.values])
-        return product
-
-    def _counters(self, factors: Column, group: Group, elements: list[Map], number: dict[Map, int]) -> Column:
-        """Each step of a composition series writes g as h t^c. A counter keeps c, and h goes to the next step."""
-        bench = self.bench
-        product = bench.track(np.zeros(len(bench.moves), int))
-        order = group.order
-        for generators in group.series()[1:]:
-            subgroup = closure(generators, order) or []
-            prime, order = order // len(subgroup), len(subgroup)
-            outside = Counter(factors.values.ravel().tolist())
-            for element in subgroup:
-                del outside[number[element]]
-            if not outside:
-                continue
-            powers = closure([elements[outside.most_common(1)[0][0]]], group.order) or []
-            exponent = {number[compose(h, powers[c])]: c for c in range(prime) for h in subgroup}
-            self.levels.append(f"a counter modulo {prime}")
-            count = self._sum(np.vectorize(exponent.__getitem__)(factors.values), prime)
-
-            def rest(before: int, factor: int, after: int, powers: list[Map] = powers) -> int:
-                return number[compose(compose(powers[before], elements[factor]), inverse(powers[after]))]
-
-            def times(c: int, known: int, powers: list[Map] = powers) -> int:
-                return number[compose(powers[c], elements[known])]
-
-            factors.values = np.vectorize(cache(rest))(count[:, None], factors.values, count[bench.moves])
-            product.values = np.vectorize(cache(times))(count, product.values)
-        return product
-
-    def _sum(self, steps: NDArray[Any], prime: int) -> NDArray[Any]:
-        """The running sum of `steps` modulo a prime. `count` adds ones, so each binary digit has its own."""
-        bench, counts = self.bench, self.counting.counts
-        residues: Sequence[Formula] = []
-        for bit in range(prime.bit_length()):
-            if (digit := (steps >> bit & 1).astype(bool)).any():
-                counted = self._require(digit)
-                own = {
-                    (r << bit) % prime: self._residue(counted, prime, counts[prime] if counts else prime, r)
-                    for r in range(prime)
-                }
-                sums = (
-                    [bench.all_of(old, own[(r - s) % prime]) for s, old in enumerate(residues)] for r in range(prime)
-                )
-                residues = [bench.any_of(*terms) for terms in sums] if residues else [own[r] for r in range(prime)]
-        table = steps.tolist()
-        total = bench.extend(0, lambda c, at, letter: (c + table[at][letter]) % prime).values
-        for residue in range(prime == 2, prime):
-            bench.provide(residues[residue], total == residue)
-        return total
-
-    def _residue(self, counted: Formula, modulus: int, written: int, residue: int) -> Formula:
-        self.limits.check("states", written, "a modulus")
-        return self.bench.any_of(*(Count(counted, written, r) for r in range(residue, written, modulus)))
+        maps = [x if isinstance(x, tuple) else (x,) * size for x in dict.fromkeys(steps)]
+        number = {step: index for index, step in enumerate(dict.fromkeys(steps))}
+        taken = np.array([number[step] for step in steps]).reshape(bench.moves.shape)
+        guards = tuple(bench.express(taken == index) or FALSE for index in range(len(maps)))
+        table = taken.tolist()
+        coordinate = bench.extend(0, lambda old, at, letter: maps[table[at][letter]][old]).values
+        shared = tuple(maps)
+        bits = [
+            Run(guards, shared, frozenset(n for n in range(size) if n >> bit & 1))
+            for bit in range((size - 1).bit_length())
+        ]
+        for bit, formula in enumerate(bits):
+            bench.provide(formula, (coordinate >> bit & 1).astype(bool))
+        self.levels.append(bits)
+        return coordinate

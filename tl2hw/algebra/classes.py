@@ -103,7 +103,7 @@ class Classification:
 
     def permuted(self) -> list[Permuted]:
         """The sets of states with a group. There are none in the classes that the patterns decide."""
-        if isinstance(self._skeleton, LimitError):
+        if isinstance(self._skeleton, LimitError) and self._counting_letter is None:
             for test in (self.patterns.r_trivial, self.patterns.locally_r_trivial, self.patterns.locally_l_trivial):
                 with suppress(LimitError):
                     if test() is None:
@@ -200,12 +200,18 @@ class Classification:
         words = list(entry.generators.values())
         return replace(self.counting(words[0], reason), generators=words, group=entry.group.name)
 
-    def _aperiodic(self) -> Witness | None:
-        reason = "whether `prefix cycle^n suffix` is accepted never settles as n grows"
-        # A letter that counts needs no search, and so is found in an automaton of any size.
+    @cached_property
+    def _counting_letter(self) -> int | None:
+        """A letter that counts needs no search, and so is found in an automaton of any size."""
         for letter, step in enumerate(self.dfa.maps):
             if len(set(components(range(len(step)), [[t] for t in step].__getitem__).values())) < len(step):
-                return self.counting((letter,), reason)
+                return letter
+        return None
+
+    def _aperiodic(self) -> Witness | None:
+        reason = "whether `prefix cycle^n suffix` is accepted never settles as n grows"
+        if self._counting_letter is not None:
+            return self.counting((self._counting_letter,), reason)
         cycles = [word for entry in self.permuted() for word in entry.generators.values()]
         return self.counting(min(cycles, key=len), reason) if cycles else None
 

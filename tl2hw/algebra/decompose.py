@@ -6,19 +6,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import gcd, lcm
 
+from ..automata.agreement import require_outputs
+from ..automata.bdd import Space
+from ..automata.letters import Letters
 from ..automata.mealy import Mealy, explore, language
 from ..errors import Error, Refusal
 from ..limits import Limits
 from ..logic import formula as f
+from ..logic.domain import Domain
 from ..vector.graph import Graph
 from ..vector.lower import Lowering
 from ..vector.plan import operators
-from ..vector.serial import Serial
-from .cascade import Cascade, Counting
+from ..walk import set_bits
+from .cascade import Cascade
 from .classes import Classification, Witness
 from .groups import prime_factors
 from .operators import Operators
 from .ordered import shifts_and_flags, sticky_flags
+from .permutation_reset import Counting, PermutationReset
 from .skeleton import Permuted, Skeleton
 from .wording import LADDER, explain_witness
 from .workbench import Terms
@@ -60,8 +65,38 @@ class Decomposer:
         return period
 
     def _cascade(self, kind: str, skeleton: Skeleton, counting: Counting) -> Decomposition:
+        """The check is in two parts: the cascade with its group levels as automata, and each of those alone."""
         cascade = Cascade(self.automaton, self.count, skeleton, counting, self.limits)
-        return self._checked(Decomposition(cascade.formulas, kind, cascade.levels, bool(counting.lengths)))
+        outline = self._checked(Decomposition(cascade.formulas, kind, [], bool(counting.lengths)))
+        built: dict[f.Node, list[f.Formula]] = {}
+        for level in cascade.levels:
+            if isinstance(level, str):
+                outline.levels.append(level)
+                continue
+            alone = _alone(level, self.limits)
+            inner = PermutationReset(alone, len(level), counting, self.limits)
+            require_outputs(alone, inner.formulas, self.limits)
+            outline.levels.extend(inner.levels)
+            built |= dict.fromkeys(level, inner.formulas)
+        terms, copies = Terms(), dict[int, list[f.Formula]]()
+
+        def expand(old: f.Formula, new: f.Formula) -> f.Formula:
+            if not isinstance(new, f.Run):
+                return new
+
+            def guard(_: f.Formula, atom: f.Formula) -> f.Formula:
+                return (
+                    terms.any_of(*(new.guards[n] for n in set_bits(atom.values)))
+                    if isinstance(atom, f.Member)
+                    else atom
+                )
+
+            if id(new.maps) not in copies:
+                copies[id(new.maps)] = f.rewrite(built[old], guard)
+            # The least state of bit n's set is 2^n.
+            return copies[id(new.maps)][min(new.accepting).bit_length() - 1]
+
+        return replace(outline, formulas=f.rewrite(outline.formulas, expand))
 
     def within(self, allowed: Operators) -> Decomposition:
         """Raises `Refusal`, with a witness, if no formula over `allowed` has these outputs."""
@@ -148,30 +183,22 @@ class Decomposer:
         """When doubled letters do not matter, `Y` may look back to the last different letter, which `S` can do."""
         terms, letters = Terms(), self.automaton.letters
         tests = [letters.exactly(1 << n) for n in range(len(letters))]
-        new: dict[f.Node, f.Formula] = {}
-        for node in f.nodes_of(formulas):
-            assert isinstance(node, f.Formula)
-            match node:
-                case f.Previous(arg):
-                    runs = (terms.all_of(a, terms.since(a, terms.all_of(terms.negate(a), new[arg]))) for a in tests)
-                    new[node] = terms.any_of(*runs)
-                case f.Not(arg):
-                    new[node] = terms.negate(new[arg])
-                case f.Junction(_, args):
-                    new[node] = replace(node, args=tuple(new[arg] for arg in args))
-                case f.Since(hold, trigger):
-                    new[node] = terms.since(new[hold], new[trigger])
-                case _:
-                    new[node] = node
-        return [new[formula] for formula in formulas]
+
+        def change(_: f.Formula, node: f.Formula) -> f.Formula:
+            if not isinstance(node, f.Previous):
+                return node
+            return terms.any_of(
+                *(terms.all_of(a, terms.since(a, terms.all_of(terms.negate(a), node.arg))) for a in tests)
+            )
+
+        return f.rewrite(formulas, change)
 
     def _operators(self, formulas: Sequence[f.Formula]) -> list[str]:
         graph = Graph(self.limits)
         return operators(graph, list(map(Lowering(graph), formulas)))
 
     def _checked(self, found: Decomposition) -> Decomposition:
-        if not has_outputs(self.automaton, found.formulas, self.limits):
-            raise Error("internal check failed: the decomposition differs from the automaton; please report this spec")
+        require_outputs(self.automaton, found.formulas, self.limits)
         return found
 
 
@@ -179,21 +206,11 @@ def _not_expressible(allowed: Operators, classes: Classification, witness: Witne
     return Refusal(f"not expressible with {allowed}: " + "\n  ".join(explain_witness(classes.dfa.letters, witness)))
 
 
-def has_outputs(automaton: Mealy, formulas: Sequence[f.Formula], limits: Limits) -> bool:
-    """Whether past formulas agree with the automaton on every word, by a search of their product."""
-    graph, letters = Graph(limits), automaton.letters
-    serial = Serial.of(graph, list(map(Lowering(graph), formulas)), letters.domain.bits)
-    agree = True
-
-    def successors(pair: tuple[int, bytes]) -> list[tuple[int, bytes]]:
-        nonlocal agree
-        masks = letters.evaluate(serial.step, pair[1])
-        rows = [bytes(mask >> letter & 1 for mask in masks) for letter in range(len(letters))]
-        given = [sum(bit << n for n, bit in enumerate(row[: len(formulas)])) for row in rows]
-        agree &= given == automaton.outputs[pair[0]]
-        return [
-            (target, row[len(formulas) :]) for target, row in zip(automaton.moves[pair[0]], rows, strict=True) if agree
-        ]
-
-    explore((0, bytes(len(serial.registers))), successors, replace(limits, states=10 * limits.states))
-    return agree
+def _alone(bits: list[f.Run], limits: Limits) -> Mealy:
+    """A level as an automaton with a letter for each of its guards."""
+    maps = bits[0].maps
+    domain = Domain.of_letters(tuple(map(str, range(len(maps)))))
+    space = Space(domain.bits, limits)
+    letters = Letters(domain, space, [space.equals(space.variables, code) for code in range(len(maps))])
+    states, moves = explore(0, lambda state: [map_[state] for map_ in maps], limits)
+    return Mealy(letters, moves, [[states[target] for target in row] for row in moves])

@@ -154,7 +154,7 @@ class Patterns:
                     fresh = {(s, before) for before, letter in entering[pair] for s in sources[letter][state]} - found
                     found |= fresh
                     queue += fresh
-                self._spend(len(queue))
+                    self._spend(1 + len(fresh) // 2)
             yield from ((state, *pairs) for state, pairs in sides.items() if all(pairs))
 
     def _merging_words(self, state: int, one: States, other: States) -> Words:

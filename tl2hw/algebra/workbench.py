@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..automata.mealy import Mealy, explore
 from ..limits import Limits
 from ..logic import derived
-from ..logic.formula import FALSE, TRUE, Formula, Junction, Since
+from ..logic.formula import FALSE, TRUE, Count, Formula, Junction, Since
 from ..walk import set_bits
 
 Situations: TypeAlias = NDArray[np.bool_]
@@ -80,7 +80,6 @@ class Workbench(Terms):
         self.moves = np.array(automaton.moves)
         self._columns: list[Column] = []
         self.outputs = self.track(np.array(automaton.outputs, object))
-        self.state = self.track(np.arange(len(self.moves)))
         self._signals: list[tuple[Formula, Column]] = []
         self._literals: list[_Literal] = []
 
@@ -132,7 +131,24 @@ class Workbench(Terms):
             return _Literal(self.negate(opposite[0].formula), ~opposite[0].mask)
         return direct[0]
 
-    def latch(self, holds: NDArray[np.bool_]) -> Formula:
+    def output(self, number: int) -> Situations:
+        return (self.outputs.values >> number & 1).astype(bool)
+
+    def residue(self, counted: Formula, modulus: int, written: int, residue: int) -> Formula:
+        """A test modulo `modulus`, from counts modulo its multiple `written`."""
+        self.limits.check("states", written, "a modulus")
+        return self.any_of(*(Count(counted, written, r) for r in range(residue, written, modulus)))
+
+    def latch_value(self, resets: NDArray[Any]) -> NDArray[Any]:
+        """The last of `resets` that was not negative, with a signal for each of its bits."""
+        table = resets.tolist()
+        value = self.extend(0, lambda old, at, letter: old if table[at][letter] < 0 else table[at][letter]).values
+        for bit in range(int(value.max()).bit_length()):
+            if (holds := (value >> bit & 1).astype(bool)).any():
+                self._latch(holds)
+        return value
+
+    def _latch(self, holds: NDArray[np.bool_]) -> Formula:
         """Provides a signal that the earlier ones set and reset. It must start false."""
         before, after = self._mask(np.broadcast_to(holds[:, None], self.moves.shape)), self._mask(holds[self.moves])
         others = (1 << self.moves.size) - 1 ^ after

@@ -27,7 +27,9 @@ class Space:
         os.environ.setdefault("OXIDD_STACK_SIZE", str(16 << 20))
         limits.check("states", size, "the number of bits of input and memory")
         self.limits = limits
-        self.manager = BCDDManager(min(1 << 30, max(1 << 16, _NODES_PER_STATE * limits.states)), 1 << 16, 1)
+        self.manager = BCDDManager(
+            min(1 << 30, max(1 << 16, _NODES_PER_STATE * limits.states)), 1 << (16 if size < 32 else 19), 1
+        )
         self.variables = [self.manager.var(number) for number in self.manager.add_vars(size)]
         self.false, self.true = self.manager.false(), self.manager.true()
         self.gate: Gate[Bdd] = bitwise(self.false, self.true)

@@ -8,7 +8,6 @@ from functools import cached_property
 from ..logic import derived
 from ..logic.domain import Domain
 from ..logic.formula import FALSE, TRUE, Formula, Member
-from ..vector.ir import Circuit, bitwise
 from ..walk import Recursion, set_bits, unwind
 from .bdd import Bdd, Space, branches
 
@@ -117,14 +116,3 @@ class Letters:
             else:
                 self._formulas[ones, zeros] = yield self._condition(ones0 | ones1, zeros0 | zeros1)
         return self._formulas[ones, zeros]
-
-    def evaluate(self, circuit: Circuit, state: Sequence[int]) -> list[int]:
-        """`circuit` on every letter at once, after the lane's bits taking the bits `state`. Results are masks."""
-        everything = (1 << len(self)) - 1
-        return circuit.evaluate([*self._planes, *(everything * bit for bit in state)], bitwise(0, everything))
-
-    @cached_property
-    def _planes(self) -> list[int]:
-        return [
-            sum((x >> bit & 1) << letter for letter, x in enumerate(self.samples)) for bit in range(self.domain.bits)
-        ]

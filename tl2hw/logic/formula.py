@@ -5,8 +5,8 @@ Nodes compare by identity, so a formula is a DAG in which a `let` is one shared 
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, dataclass_transform
 
 from ..errors import Span
@@ -139,3 +139,19 @@ class Run(Formula):
 
 TRUE = Const(True)
 FALSE = Const(False)
+
+
+def rewrite(formulas: Sequence[Formula], change: Callable[[Formula, Formula], Formula]) -> list[Formula]:
+    """From the leaves up. `change` takes a node, and its copy with rewritten children, and gives what replaces it."""
+    new: dict[Node, Formula] = {}
+    for node in nodes_of(formulas):
+        assert isinstance(node, Formula)
+        copy = node
+        for name, value in vars(node).items():
+            if isinstance(value, Node) and new[value] is not value:
+                copy = replace(copy, **{name: new[value]})
+            elif isinstance(value, tuple) and value and isinstance(value[0], Node):
+                parts = tuple(new[part] for part in value)
+                copy = copy if parts == value else replace(copy, **{name: parts})
+        new[node] = change(node, copy)
+    return [new[formula] for formula in formulas]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations_with_replacement
 
 from .formula import Map
@@ -56,7 +57,8 @@ def cycle_notation(permutation: Map) -> str:
     return "".join(sorted(cycles)) or "()"
 
 
-def smaller_action(generators: Sequence[Map], most: int) -> dict[Map, Map] | None:
+@lru_cache(maxsize=64)
+def smaller_action(generators: tuple[Map, ...], most: int) -> dict[Map, Map] | None:
     """A group of at most `most` elements, acting faithfully on the cosets of its large subgroups.
 
     A Cayley table gives A5 as permutations of 60 points; this finds its action on 5.

@@ -38,7 +38,7 @@ def require(simulator: str) -> None:
 
 
 def play(
-    verilog: str, script: dict[str, Any], simulator: str, folder: Path, seconds: float, waves: Path | None
+    verilog: str, script: dict[str, Any], simulator: str, folder: Path, seconds: float, waves: bool
 ) -> list[dict[str, Any]]:
     require(simulator)
     module = script["module"]
@@ -47,7 +47,7 @@ def play(
         {folder / f"{module}.v": verilog, **{bench / name: text for name, text in cocotb_files(script).items()}}
     )
     env = {"TL2HW_OBSERVED": str(folder / "observed.json"), "TL2HW_VECTORS": str(bench / f"{module}_vectors.json")}
-    env |= {"TL2HW_WAVES": str(waves)} if waves else {}
+    env |= {"TL2HW_WAVES": "1"} if waves else {}
     log.info(f"building and running the bench in {simulator}")
     try:
         run_tool(simulator, [sys.executable, f"test_{module}.py", simulator], bench, seconds, env)

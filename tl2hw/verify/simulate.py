@@ -45,16 +45,16 @@ def simulate(
     design, vectors = script.design, script.as_json(dut.module if dut else None)
     with tempfile.TemporaryDirectory(prefix="tl2hw-") as scratch:
         folder = Path(scratch)
-        dump = folder / "waves.vcd" if waves else None
+        dump = folder / "dump.vcd" if waves else None
         if simulator == "amaranth":
             top = dut.top if dut and dut.top else Top(design.pipeline)
             observed = amaranth_sim.play(top, top.signals, vectors, dump)
         else:
             observed = cocotb_sim.play(
-                dut.verilog if dut else design.verilog, vectors, simulator, folder, seconds, dump
+                dut.verilog if dut else design.verilog, vectors, simulator, folder, seconds, bool(waves)
             )
         if waves:
-            write_files({waves: next(folder.rglob("waves.vcd")).read_bytes()})
+            write_files({waves: next(folder.rglob("dump.vcd")).read_bytes()})
     table = np.concatenate([frame.expected for frame in script.frames], axis=1)
     constant = {
         name: bool(row[0]) for name, row in zip(design.plan.outputs, table, strict=True) if row.all() or not row.any()

@@ -21,7 +21,7 @@ class SelfTest(wiring.Component):
                 "start": In(1),
                 "running": Out(1),
                 "done": Out(1),
-                "signature": Out(32),
+                "folded": Out(32),
                 "beat": Out(matcher.i.payload.shape()),
                 "beat_valid": Out(1),
                 "result": In(len(matcher.o.payload.as_value())),
@@ -54,11 +54,11 @@ class SelfTest(wiring.Component):
         with m.If(self.beat_valid):
             m.d.sync += noise.eq(stirred)
         with m.If(self.running & self.result_valid):
-            folded = Cat(self.result[place::32].xor() for place in range(min(32, len(self.result))))
-            m.d.sync += self.signature.eq((self.signature << 1) ^ Mux(self.signature[-1], POLYNOMIAL, 0) ^ folded)
+            parities = Cat(self.result[place::32].xor() for place in range(min(32, len(self.result))))
+            m.d.sync += self.folded.eq((self.folded << 1) ^ Mux(self.folded[-1], POLYNOMIAL, 0) ^ parities)
             m.d.sync += received.eq(received + 1)
         with m.If(self.running & (received == BEATS)):
             m.d.sync += [self.running.eq(0), self.done.eq(1)]
         with m.If(self.start):
-            m.d.sync += [self.running.eq(1), noise.eq(NOISE_SEED), Cat(sent, received, self.signature).eq(0)]
+            m.d.sync += [self.running.eq(1), noise.eq(NOISE_SEED), Cat(sent, received, self.folded).eq(0)]
         return m

@@ -62,7 +62,7 @@ class Appliance(wiring.Component):
             (greeted, record(Reply.IDENTITY, self.design.options.width, digest(self.design.spec)), greeted.eq(0)),
             (lost, record(Reply.DATA_LOST), lost.eq(0)),
             (owes_credit, record(Reply.CREDIT, CREDIT_BYTES), credited.eq(credited + 1)),
-            (tested, record(Reply.SIGNATURE, 0, test.signature), tested.eq(0)),
+            (tested, record(Reply.SIGNATURE, 0, test.folded), tested.eq(0)),
         ]
         for number, (pending, payload, sent) in enumerate(waiting):
             with (m.Elif if number else m.If)(pending):
