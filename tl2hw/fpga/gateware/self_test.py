@@ -33,7 +33,9 @@ class SelfTest(wiring.Component):
         m = Module()
         table, bits, width = self.pattern.table, len(self.beat.data.as_value()), len(self.beat.keep)
         words = [beat.data | beat.keep << bits | beat.last << bits + width for beat in table]
-        m.submodules.table = memory = Memory(shape=bits + width + 1, depth=len(table), init=words)
+        # In LUTs: Yosys 0.71 loses bits of a ROM that fills only part of an iCE40 block RAM.
+        memory = Memory(shape=bits + width + 1, depth=len(table), init=words, attrs={"ram_style": "logic"})
+        m.submodules.table = memory
         read = memory.read_port()
         sent, received = Signal(range(BEATS + 1)), Signal(range(BEATS + 1))
         noisy, noise = Signal(), Signal(32)
