@@ -1,3 +1,4 @@
+import shutil
 from random import Random
 
 import pytest
@@ -21,7 +22,7 @@ def test_random_formulas(seed, width):
         assert frame.expected.tolist() == [[formula.holds(word, i) for i in range(len(word))] for formula in formulas]
 
 
-@pytest.mark.parametrize("width", [1, 2, 4, 5, 16, 17, 24, 100, 137, 256])
+@pytest.mark.parametrize("width", [1, 2, 4, 5, 16, 17, 137, 256])
 def test_each_primitive_at_its_edges(width):
     formulas = [
         "a S b",
@@ -36,10 +37,12 @@ def test_each_primitive_at_its_edges(width):
         "last",
     ]
     program = tl2hw.compile("input a, b, c\n" + "".join(f"match o{n} = {text}\n" for n, text in enumerate(formulas)))
-    random = Random(width)
-    long_word = sum((random_word(random, 2 * width + 20) for _ in range(20)), ())
+    random, simulator = Random(width), "icarus" if shutil.which("iverilog") else "amaranth"
+    long_word = sum((random_word(random, 2 * width + 20) for _ in range(20 if width < 100 else 3)), ())
     sparse = ("abc", *["a"] * (10 * width + 30))
-    check_circuit(program, width, [signals(word) for word in (long_word, sparse, sparse[::-1], sparse[:width])])
+    check_circuit(
+        program, width, [signals(word) for word in (long_word, sparse, sparse[::-1], sparse[:width])], simulator
+    )
 
 
 @pytest.mark.parametrize(

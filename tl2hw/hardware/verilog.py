@@ -7,16 +7,29 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from amaranth.back import verilog
+from amaranth._toolchain.yosys import YosysError, find_yosys
+from amaranth.back import rtlil
 
 from ..errors import Error
 from ..logic.spec import Spec
 from .pipeline import Pipeline
 from .ports import Top
+from .tidy import fold_wires
 from .text import comment
 
 # Amaranth writes sums and selections at the widths that Verilog's own rules then extend or cut.
 _WAIVERS = ("WIDTHEXPAND", "WIDTHTRUNC")
+# Amaranth's own script writes each reset as an `always @*` block, which Icarus leaves unknown under -g2012
+# when reset is active from the start. This one writes multiplexers.
+_SCRIPT = """read_rtlil <<rtlil
+{}
+rtlil
+proc -norom
+memory_collect
+attrmap -remove generator -remove top -remove src -remove amaranth.hierarchy
+attrmap -modattr -remove generator -remove top -remove src -remove amaranth.hierarchy
+write_verilog -norename
+"""
 
 
 @contextmanager
@@ -34,12 +47,13 @@ def _no_collection() -> Iterator[None]:
 def to_verilog(spec: Spec, pipeline: Pipeline, name: str) -> str:
     with _no_collection():
         top = Top(pipeline, name)
-        try:
-            text = verilog.convert(
-                top, name, ports=list(top.signals.values()), emit_src=False, strip_internal_attrs=True
-            )
-        except verilog.YosysError as failure:
-            raise Error(f"Yosys could not write the Verilog: {str(failure)[-2000:]}") from None
+        netlist = rtlil.convert(top, name, ports=list(top.signals.values()), emit_src=False)
+    try:
+        text = find_yosys(lambda version: version >= (0, 40)).run(
+            ["-q", "-"], _SCRIPT.format(netlist), ignore_warnings=True
+        )
+    except YosysError as failure:
+        raise Error(f"Yosys could not write the Verilog: {str(failure)[-2000:]}") from None
     text = re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)
     # Amaranth cannot put an attribute on a module.
     text = re.sub(r"^(?=module \S+\.core\.part\d+ )", '(* keep_hierarchy = "yes" *)\n', text, flags=re.MULTILINE)
@@ -47,7 +61,7 @@ def to_verilog(spec: Spec, pipeline: Pipeline, name: str) -> str:
         [
             *(f"// {line}".rstrip() for line in _header(spec, pipeline, name)),
             *(f"/* verilator lint_off {waiver} */" for waiver in _WAIVERS),
-            text.rstrip(),
+            fold_wires(text).rstrip(),
             *(f"/* verilator lint_on {waiver} */" for waiver in _WAIVERS),
             "",
         ]
