@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 from amaranth.hdl import Const, Mux, Signal, Value
 
 from ..walk import Recursion, unwind
@@ -28,7 +26,6 @@ class Emitter:
                 stages.append(
                     self._next_stage(stages[-1], number in schedule.holding, f"part{part}_" * (len(entries) > 1))
                 )
-        self._readers = Counter(x for lut in luts.values() for x in lut.reads())
         self._unnamed: dict[Cell, Value] = {}
         self._values = {(cell, 0): value for cell, value in sources.items()}
         for cell, number in schedule.stages.items():
@@ -80,7 +77,7 @@ class Emitter:
                 value = yield self._build(cell, number)
                 # Naming keeps expressions shallow, and stops a long list of slices being copied at each use.
                 nested = any(source not in self.schedule.stages for source in inputs_of(cell, self.luts))
-                scattered = len(getattr(value, "parts", ())) > 2 and self._readers[cell] > 1
+                scattered = len(getattr(value, "parts", ())) > 2
                 value = self._enter(cell, number).wire(value) if nested or scattered else value
             elif number == home:
                 value = self._unnamed.pop(cell)

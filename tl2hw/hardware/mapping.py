@@ -11,7 +11,7 @@ from itertools import permutations, product
 from ..limits import Limits
 from ..vector import boolean
 from ..vector.graph import Graph
-from ..vector.ir import Circuit, Op, bitwise
+from ..vector.ir import Circuit, bitwise
 from ..walk import postorder
 from .netlist import Cell, Kind
 
@@ -24,11 +24,6 @@ _VARIABLES = (0xAAAA, 0xCCCC, 0xF0F0, 0xFF00)
 class Lut:
     inputs: tuple[Cell, ...]
     logic: Circuit
-
-    def reads(self) -> list[Cell]:
-        """Each input, as often as the expression names it."""
-        nodes = self.logic.nodes
-        return [self.inputs[nodes[arg].param] for node in nodes for arg in node.args if nodes[arg].op is Op.INPUT]
 
 
 def map_gates(outputs: Sequence[Cell]) -> dict[Cell, Lut]:

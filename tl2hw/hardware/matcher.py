@@ -52,7 +52,7 @@ class Matcher(wiring.Component):
             m.submodules[f"queue{number}"] = queue = Queue(len(places), depth)
             m.d.comb += [
                 queue.i_valid.eq(core.o_valid),
-                queue.i_data.eq(gather(result, places)),
+                queue.i_data.eq(gather([result], places)),
                 queue.o_ready.eq(self.o.ready),
             ]
             stored.append(queue.o_data)
@@ -60,7 +60,7 @@ class Matcher(wiring.Component):
         m.d.comb += (words := Signal(len(kept), name="stored")).eq(Cat(stored))
         m.d.comb += [
             self.o.valid.eq(queue.o_valid),
-            self.o.payload.eq(gather(words, list(map(kept.get, range(len(result)))))),
+            self.o.payload.eq(gather([words], list(map(kept.get, range(len(result)))))),
         ]
         # `spent` is a clock late, so one more beat gets in after the count has gone negative.
         credits = Signal(range(-2, depth), init=depth - 2)

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TypeAlias
 
-from amaranth.hdl import Cat, Const, Value
+from amaranth.hdl import Cat, Const, Signal, Value
 
 from ..vector.ir import Circuit, Op
+from .stage import Stage
 
 Build: TypeAlias = Callable[..., Value]
 """Takes a `Stage` and the values of a cell's inputs."""
@@ -147,8 +148,11 @@ class Netlist:
         if len(sources) == 1 and list(lanes) == list(range(offset)):
             return sources[0]
 
-        def build(_: object, *values: Value) -> Value:
-            return gather(Cat(values) if len(values) > 1 else values[0], lanes)
+        def build(stage: Stage, *values: Value) -> Value:
+            # Amaranth works through the whole of an expression for each slice of it.
+            return gather(
+                [x if isinstance(x, Signal | Const) or len(x) == 1 else stage.wire(x, "in") for x in values], lanes
+            )
 
         return self.add(Cell(Kind.WIRING, len(lanes), tuple(sources), build=build, live=live), tuple(lanes))
 
@@ -175,13 +179,15 @@ class Netlist:
         return x
 
 
-def gather(value: Value, lanes: Sequence[int | None]) -> Value:
-    """Runs of adjacent lanes become slices, which Amaranth handles much faster than single bits."""
+def gather(values: Sequence[Value], lanes: Sequence[int | None]) -> Value:
+    """Bits of `values` laid end to end. Runs become slices, which Amaranth handles much faster than single bits."""
+    origins = [(number, bit) for number, value in enumerate(values) for bit in range(len(value))]
+    places = [None if lane is None else origins[lane] for lane in lanes]
     parts: list[Value] = []
     start = 0
-    for end, lane in enumerate(lanes, 1):
-        if end < len(lanes) and lanes[end] == (None if lane is None else lane + 1):
+    for end, place in enumerate(places, 1):
+        if end < len(places) and places[end] == (None if place is None else (place[0], place[1] + 1)):
             continue
-        parts.append(Const(0, end - start) if lane is None else value[lane + 1 - (end - start) : lane + 1])
-        start = end
+        size, start = end - start, end
+        parts.append(Const(0, size) if place is None else values[place[0]][place[1] + 1 - size : place[1] + 1])
     return Cat(parts)

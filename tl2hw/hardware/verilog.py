@@ -14,8 +14,8 @@ from ..errors import Error
 from ..logic.spec import Spec
 from .pipeline import Pipeline
 from .ports import Top
-from .tidy import fold_wires
 from .text import comment
+from .tidy import fold_wires
 
 # Amaranth writes sums and selections at the widths that Verilog's own rules then extend or cut.
 _WAIVERS = ("WIDTHEXPAND", "WIDTHTRUNC")
