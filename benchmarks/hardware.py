@@ -7,7 +7,6 @@ Every circuit is verified first. Results are cached, so an interrupted run resum
 
 import logging
 import os
-import shutil
 from pathlib import Path
 
 from baseline import unrolled_plan
@@ -38,7 +37,7 @@ def job(path, width, baseline=False):
     plan = unrolled_plan(compilation.spec) if baseline else compilation.hardware_plan
     design = Design(compilation.spec, plan, Options(width))
     script = Script(design, compilation.runner, [(None, x) for x in make_frames(compilation.runner, width, 1)], 1)
-    mismatch = simulate(script, "icarus" if shutil.which("iverilog") else "verilator").mismatch
+    mismatch = simulate(script, "verilator" if baseline or path.endswith(".rules") else "amaranth").mismatch
     assert mismatch is None, mismatch
     return Job.of(design, DEVICES["ecp5-85k"])
 

@@ -37,7 +37,7 @@ def test_each_primitive_at_its_edges(width):
         "last",
     ]
     program = tl2hw.compile("input a, b, c\n" + "".join(f"match o{n} = {text}\n" for n, text in enumerate(formulas)))
-    random, simulator = Random(width), "icarus" if shutil.which("iverilog") else "amaranth"
+    random, simulator = Random(width), "icarus" if shutil.which("iverilog") and width < 100 else "amaranth"
     long_word = sum((random_word(random, 2 * width + 20) for _ in range(20 if width < 100 else 3)), ())
     sparse = ("abc", *["a"] * (10 * width + 30))
     check_circuit(
