@@ -27,7 +27,8 @@ from .flatten import STARTS, VECTOR, flatten
 
 _CHUNK = 1 << 22
 _WARM_UP = 4 * BLOCK
-_RECORDS = 1 << 21
+_RECORDS = 1 << 22
+_SPARSE = 32
 _POINTER, _NUMBER = ctypes.c_void_p, ctypes.c_int64
 _RUN = ctypes.CFUNCTYPE(None, _POINTER, _NUMBER, _NUMBER, *[_POINTER] * 5)
 _EXPAND = ctypes.CFUNCTYPE(None, _POINTER, _POINTER, _NUMBER, _NUMBER, _POINTER)
@@ -40,9 +41,9 @@ def _zeros(vectors: int) -> NDArray[np.uint8]:
 
 
 class _Sparse(Result):
-    def __init__(self, compiled: Compiled, records: Words, skipped: int, count: int) -> None:
-        """The first `skipped` positions come from before the stream."""
-        self.compiled, self.count = compiled, count
+    def __init__(self, compiled: Compiled, records: Words, first: int, count: int) -> None:
+        """The records start at position `first`, which is negative while the delayed outputs have not begun."""
+        self.compiled, self.count, self.start, skipped = compiled, count, max(0, first), max(0, -first)
         tags, values = records[:, 0].view(np.int64), records[:, 1]
         places = (tags & (1 << RECORD_SHIFT) - 1) - skipped // 64
         if len(tags) and (skipped or count % 64 or 64 * places.max() >= count):
@@ -53,6 +54,12 @@ class _Sparse(Result):
         order = np.argsort(outputs, kind="stable") if compiled.outputs > 1 else slice(None)
         self.places, self.values = places[order], np.ascontiguousarray(values[order])
         self.bounds = np.searchsorted(outputs[order], np.arange(compiled.outputs + 1, dtype=outputs.dtype)).tolist()
+        running = np.concatenate([rows(0), np.cumsum(np.bitwise_count(self.values), dtype=np.int64)])
+        self.ones: list[int] = running[self.bounds].tolist()
+        self._positions: Rows | None = None
+        # Few positions are listed now, on the worker. Where they are dense, the caller more likely wants bits.
+        if self.ones[-1] <= count * min(compiled.outputs, _SPARSE) // _SPARSE:
+            self._positions = self._expand(self.places, self.values, self.ones[-1], self.start)
 
     def _of(self, output: int) -> tuple[Rows, Words]:
         part = slice(self.bounds[output], self.bounds[output + 1])
@@ -64,14 +71,18 @@ class _Sparse(Result):
         return vector
 
     def total(self, output: int) -> int:
-        values = self._of(output)[1]
-        return int(np.bitwise_count(values).sum()) if len(values) else 0
+        return self.ones[output + 1] - self.ones[output]
 
-    def positions(self, output: int, offset: int = 0) -> Rows:
-        found, (places, values) = np.empty(self.total(output), np.int64), self._of(output)
-        if len(found):
+    def _expand(self, places: Rows, values: Words, total: int, offset: int) -> Rows:
+        found = np.empty(total, np.int64)
+        if total:
             self.compiled.expand(places.ctypes.data, values.ctypes.data, len(places), offset, found.ctypes.data)
         return found
+
+    def positions(self, output: int, offset: int = 0) -> Rows:
+        if self._positions is not None and offset == self.start:
+            return self._positions[self.ones[output] : self.ones[output + 1]]
+        return self._expand(*self._of(output), self.total(output), offset)
 
 
 @dataclass(frozen=True)
@@ -168,4 +179,4 @@ class Compiled:
     def _result(self, chunk: _Chunk, records: Words) -> list[Result]:
         first = chunk.start - self.delay
         count = min(chunk.real, first + len(chunk.piece.lanes)) - max(0, first)
-        return [_Sparse(self, records, max(0, -first), count)] if count > 0 else []
+        return [_Sparse(self, records, first, count)] if count > 0 else []
