@@ -113,7 +113,8 @@ def main(simulator: str = "icarus") -> int:
         # Only the ports need to be visible, and a bench runs for less time than it takes to optimise.
         Path("ports.vlt").write_text(f'`verilator_config\npublic_flat_rw -module "{module}" -var "*"\n')
         options = ["--no-public-flat-rw", "-Wno-fatal", str(Path("ports.vlt").resolve())]
-        os.environ["MAKEFLAGS"] = "OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0"
+        # The wheel's makefile lacks the flag that names a precompiled header, which large designs use.
+        os.environ["MAKEFLAGS"] = "OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0 CFG_CXXFLAGS_PCH_I=-include"
     files = [HERE.parent.parent / f"{module}.v"]
     waves = "TL2HW_WAVES" in os.environ
     traces = waves and simulator == "verilator"

@@ -117,3 +117,10 @@ def test_a_students_module_can_be_proved(cli):
     assert cli(*arguments, lab / "starter.v", status=1).stdout.startswith("failed")
     assert "no port `en`" in cli(*arguments, "x.v", x_v="module m(input clk, rst); endmodule", status=2).stderr
     assert "x.py:2:1: error: NameError" in cli(*arguments, "x.py", x_py="\nnonsense", status=2).stderr
+
+
+@corpus.needs("g++")
+def test_verilator_builds_a_design_that_it_splits_into_many_files(cli, monkeypatch):
+    # Verilator reads more flags from here. It splits large designs unasked.
+    monkeypatch.setenv("VERILATOR_TEST_FLAGS", "--output-split 10")
+    assert cli("verify", "-e", "/ab*c/", "-w", 4, "--sim", "verilator").stdout.startswith("ok:")
