@@ -26,6 +26,8 @@ from tl2hw.verify.simulate import simulate
 from tl2hw.verify.stimulus import make_frames
 
 TARGETS = [("email", 64), ("email", 128), ("digits", 128), ("since", 128), ("count", 64), ("window", 64), ("a5", 16)]
+# Its serial monitor has 1,000 flip-flops, and would be copied W times.
+TOO_LARGE_TO_UNROLL = {"window"}
 WIDTHS = [1, 4, 16, 64, 128, 256]
 SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2,3").split(",")]
 SECONDS = 3600
@@ -42,8 +44,8 @@ def job(path, width, baseline=False):
     return Job.of(design, DEVICES["ecp5-85k"])
 
 
-def measure(jobs):
-    return measure_all(jobs, SEEDS, SECONDS, cache_folder("sweep"), int(os.environ.get("JOBS", os.cpu_count())))
+def measure(jobs, seeds=SEEDS):
+    return measure_all(jobs, seeds, SECONDS, cache_folder("sweep"), int(os.environ.get("JOBS", os.cpu_count())))
 
 
 def figures(result):
@@ -53,16 +55,14 @@ def figures(result):
 
 
 def compare(title, cases):
-    results = measure([job(f"bench/{name}.tl", width, baseline) for name, width in cases for baseline in (False, True)])
-    pairs = list(zip(results[::2], results[1::2], strict=True))
+    ours = measure([job(f"bench/{name}.tl", width) for name, width in cases])
+    unrolled = [case for case in cases if case[0] not in TOO_LARGE_TO_UNROLL]
+    jobs = [job(f"bench/{name}.tl", width, baseline=True) for name, width in unrolled]
+    theirs = dict(zip(unrolled, measure(jobs, SEEDS[:1]), strict=True))
+    pairs = [(result, theirs.get(case, {"error": "not built"})) for case, result in zip(cases, ours, strict=True)]
     rows = [
-        [
-            *case,
-            *figures(ours),
-            *figures(theirs)[::2],
-            "" if "error" in theirs else f"{ours['gbps'] / theirs['gbps']:.1f}",
-        ]
-        for case, (ours, theirs) in zip(cases, pairs, strict=True)
+        [*case, *figures(a), *figures(b)[::2], "" if "error" in b else f"{a['gbps'] / b['gbps']:.1f}"]
+        for case, (a, b) in zip(cases, pairs, strict=True)
     ]
     table(title, ["Spec", "W", "MHz", "Gbit/s", "LUTs", "FFs", "Baseline MHz", "Baseline LUTs", "Ratio"], rows)
     return pairs

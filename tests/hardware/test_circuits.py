@@ -22,7 +22,9 @@ def test_random_formulas(seed, width):
         assert frame.expected.tolist() == [[formula.holds(word, i) for i in range(len(word))] for formula in formulas]
 
 
-@pytest.mark.parametrize("width", [1, 2, 4, 5, 16, 17, 137, 256])
+@pytest.mark.parametrize(
+    "width", [1, 2, 4, 5, 16, 17, *(pytest.param(wide, marks=pytest.mark.slow) for wide in (137, 256))]
+)
 def test_each_primitive_at_its_edges(width):
     formulas = [
         "a S b",

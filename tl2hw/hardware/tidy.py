@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from functools import cache
 
 _NAME = r"(?:\\\S+ |\w+)"
 _NUMBERED = re.compile(r"\\\$(?:\d+|procmux\$\w+) ")
@@ -13,6 +14,8 @@ _OPERAND = rf"(?:\{{[^{{}}]*\}}|\d+'h\w+|{_NAME}(?:\[[\d:]+\])?)"
 _BITWISE = re.compile(rf"~ {_OPERAND}|{_OPERAND}(?: [&|^] {_OPERAND})?")
 _CHOICE = re.compile(rf"({_OPERAND} \? )({_OPERAND} : {_OPERAND})")
 _WHOLE_USE = re.compile(r"\{[^{}]*\}|\\\S+ \[|\\\S+ ")
+# A long chain of gates keeps some wires, or one line would nest too deeply for people and parsers.
+_LONGEST_FOLD = 1000
 
 
 def fold_wires(text: str) -> str:
@@ -35,13 +38,15 @@ def _fold_module(text: str) -> str:
     # Three mentions are a declaration, a definition and one use.
     single = {s[2]: n for n, s in statements.items() if s[3] == " = " and mentions[s[2]] == 3 and s[2] in declared}
 
+    @cache
     def expression(statement: re.Match[str]) -> str:
         def inline(use: re.Match[str]) -> str:
             name, target = use[0], statement[2]
             if name not in single or target not in declared or declared[name][1] != declared[target][1]:
                 return name
+            if len(inner := expression(statements[single[name]])) > _LONGEST_FOLD:
+                return name
             lines[single[name]] = lines[declared[name][0]] = None
-            inner = expression(statements[single[name]])
             return inner if name == statement[4] or re.fullmatch(f"~?{_OPERAND}", inner) else f"({inner})"
 
         choice = _CHOICE.fullmatch(statement[4])
