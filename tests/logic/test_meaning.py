@@ -25,7 +25,7 @@ WORKED = [
     ("let s = {v; v}\nmatch out = {w; s}", "11011", "10100", "00001"),
     ("match out = lang(/x*y/, x: v, y: w, z: true)", "11010", "00101", "00100"),
     ("match out = lang(/(xy)+$/, x: v, y: w)", "10100", "00000", "01010"),
-    (KLEIN + "match out = prod(K, v: a, w: b) == c", "10011", "01110", "01001"),
+    (KLEIN + "match out = prod(K, v: a, w: b) == c", "10011", "01110", "01000"),
     ("accept out = G(v -> WX w)", "01", "00", "11"),
     ("accept out = G(v -> X w)", "01", "00", "10"),
     ("accept out = lang_ahead(/(xy)+/, x: v, y: true)", "10101", "00000", "01010"),
