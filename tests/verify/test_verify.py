@@ -5,7 +5,7 @@ import pytest
 
 import tl2hw
 from tests.support import corpus
-from tl2hw.hardware import matcher
+from tl2hw.hardware import matcher, pipeline
 from tl2hw.hardware.primitives import since
 from tl2hw.hardware.stage import Stage
 
@@ -77,6 +77,24 @@ def test_a_design_in_parts(cli):
     rules = "".join(f"{n}:/{n * 7919:x}[a-f]+{n * 104729:o}.{{2,20}}end{n}$/\n" for n in range(40))
     assert "never" not in cli("verify", "x.rules", "-w", 16, x_rules=rules).stdout
     assert tl2hw.load("x.rules").verilog(4).count("keep_hierarchy") > 1
+
+
+@pytest.mark.parametrize(
+    "options", [["-w", 3], ["-w", 20, "--report", "frame"], ["-w", 2, "--interface", "plain"]], ids=str
+)
+def test_the_verilog_of_a_design_in_parts_is_proved(cli, monkeypatch, options):
+    monkeypatch.setattr(pipeline, "_part_nodes", lambda _: 4)
+    spec = "input a, b, c\nmatch m = a S Y b\nmatch n = c & Y b & Y[3] c\nmatch o = b S (a & Y c)"
+    cli("compile", "x.tl", *options, x_tl=spec)
+    verilog = Path("build/x.v").read_text()
+    assert verilog.count("keep_hierarchy") == 3
+    assert cli("verify", "x.tl", "--formal", "--timeout", 60, *options).stdout.startswith("proved")
+    if "plain" not in options:
+        early = re.sub(r"(module \\x\.core\.part0 .*?    o_valid <= ).*?;", r"\1i_valid;", verilog, count=1, flags=re.S)
+        failed = cli(
+            "verify", "x.tl", "--formal", "--timeout", 60, *options, "--dut", "early.v:x", early_v=early, status=1
+        )
+        assert failed.stdout.startswith("failed: the pipeline")
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Instance, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -14,84 +15,109 @@ from .pipeline import Pipeline
 from .stage import Stage
 
 
+@dataclass(frozen=True)
+class SeparateParts:
+    """A platform on which each part is exported on its own, and an instance stands in for it."""
+
+    export: Callable[[wiring.Component, str], Instance]
+
+
 class _Beat:
     """A beat and its control signals, as the first stage sees them."""
 
-    def __init__(self, bits: int, width: int, registered: bool) -> None:
-        self.domain = "sync" if registered else "comb"
-        self.data = Signal(bits, name="lanes", reset_less=True)
-        self.keep = Signal(width, name="keep_s0", reset_less=True)
+    def __init__(self, m: Module, values: Sequence[Value], registered: bool) -> None:
+        self.data = Signal(len(values[0]), name="lanes", reset_less=True)
+        self.keep = Signal(len(values[1]), name="keep_s0", reset_less=True)
         self.valid = Signal(name="valid_s0")
         self.clear = Signal(name="clear_s0", init=1)
         self.enable = Signal(name="enable_s0", init=1)
         self.signals = (self.data, self.keep, self.valid, self.clear, self.enable)
-
-    def take(self, m: Module, values: Sequence[Value]) -> None:
-        m.d[self.domain] += [signal.eq(value) for signal, value in zip(self.signals, values, strict=True)]
+        m.d["sync" if registered else "comb"] += [x.eq(value) for x, value in zip(self.signals, values, strict=True)]
 
 
-def _copy(m: Module, beat: _Beat, name: str) -> _Beat:
-    """A register in a module of its own, which the Verilog tells synthesis to keep, or it would merge the copies."""
-    inner, copy = Module(), _Beat(len(beat.data), len(beat.keep), registered=True)
-    copy.take(inner, beat.signals)
-    m.submodules[name] = inner
-    return copy
+def _ports(pipeline: Pipeline, outputs: int) -> dict[str, wiring.Member]:
+    width = pipeline.options.width
+    return {
+        "i_valid": In(1),
+        "i_last": In(1),
+        "i_keep": In(width),
+        "i_data": In(width * pipeline.plan.domain.bits),
+        "o_valid": Out(1),
+        "o_last": Out(1),
+        "o_keep": Out(width),
+        "o_data": Out(outputs * pipeline.outputs[0].width),
+    }
 
 
 class Core(wiring.Component):
     """`i_data` has the lanes without padding. A result leaves `pipeline.latency` clocks after its beat came.
 
     With look-ahead, a beat also waits for later beats of its frame. With `report="frame"`, only the last
-    beat of a frame has a result.
+    beat of a frame has a result. `finished` has each part's own copy of `o_valid`.
     """
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline = pipeline
-        width = pipeline.options.width
-        super().__init__(
-            {
-                "i_valid": In(1),
-                "i_last": In(1),
-                "i_keep": In(width),
-                "i_data": In(width * pipeline.plan.domain.bits),
-                "o_valid": Out(1),
-                "o_last": Out(1),
-                "o_keep": Out(width),
-                "o_data": Out(sum(output.width for output in pipeline.outputs)),
-            }
-        )
+        super().__init__(_ports(pipeline, len(pipeline.outputs)))
+        self.finished = [*(Signal(name=f"finished{n}") for n in range(len(pipeline.parts) - 1)), self.o_valid]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         pipeline = self.pipeline
-        bits, options = pipeline.plan.domain.bits, pipeline.options
-        lanes = [self.i_data.word_select(lane, bits) for lane in range(options.width)]
+        lanes = [self.i_data.word_select(lane, pipeline.plan.domain.bits) for lane in range(pipeline.options.width)]
         if not pipeline.full_beats:
             # In simulation, one unknown bit in an unused lane would make a whole sum unknown.
             lanes = [Mux(self.i_keep[lane], value, 0) for lane, value in enumerate(lanes)]
-        beat = _Beat(len(self.i_data), options.width, pipeline.registers_input)
         given = (Cat(lanes), self.i_keep, self.i_valid, self.i_valid & self.i_last, self.i_valid)
-        beat.take(m, given)
-        entries: list[Stage] = []
-        sources: dict[Cell, Value] = {}
-        for number, part in enumerate(pipeline.parts):
-            own = beat if len(pipeline.parts) == 1 else _copy(m, beat, f"part{number}")
-            entries.append(Stage(m, 0, own.valid, own.clear, own.enable, resets=not pipeline.registers_input))
-            sources |= {part.keep: own.keep, part.last_beat: own.clear}
-            used_planes = ((bit, plane) for bit, plane in enumerate(part.planes) if plane in pipeline.schedule.stages)
-            sources |= {plane: entries[-1].wire(own.data[bit::bits], f"bit{bit}") for bit, plane in used_planes}
-        emitter = Emitter(entries, sources, pipeline.luts, pipeline.schedule)
-        final = emitter.stages[-1][-1]
-        per_frame = options.report == "frame"
-        leaves = final.valid & final.clear if per_frame else final.valid
-        results = Cat(emitter.output(output) for output in pipeline.outputs)
-        result = Signal(len(results), reset_less=options.interface == "axis")
-        used = Signal(options.width, reset_less=True)
-        m.d.sync += [
-            self.o_valid.eq(leaves),
-            self.o_last.eq(final.clear),
-            result.eq(results if options.interface == "axis" else Mux(leaves, results, 0)),
-            used.eq(Const(1) if per_frame else emitter.output(pipeline.keep)),
-        ]
-        m.d.comb += [self.o_data.eq(result), self.o_keep.eq(used)]
+        beat = _Beat(m, given, pipeline.registers_input)
+        if len(pipeline.parts) == 1:
+            _compute(m, pipeline, 0, beat, self)
+            return m
+        parts = [_PartCore(pipeline, number) for number in range(len(pipeline.parts))]
+        for number, part in enumerate(parts):
+            name = f"part{number}"
+            m.submodules[name] = platform.export(part, name) if isinstance(platform, SeparateParts) else part
+            inputs = (part.i_data, part.i_keep, part.i_valid, part.i_last, part.i_enable)
+            m.d.comb += [port.eq(value) for port, value in zip(inputs, beat.signals, strict=True)]
+            m.d.comb += self.finished[number].eq(part.o_valid)
+        m.d.comb += self.o_data.eq(Cat(part.o_data for part in parts))
+        m.d.comb += [self.o_keep.eq(parts[-1].o_keep), self.o_last.eq(parts[-1].o_last)]
         return m
+
+
+class _PartCore(wiring.Component):
+    """One part, behind its own input register. Synthesis must keep it as a module, or it would merge the copies."""
+
+    def __init__(self, pipeline: Pipeline, number: int) -> None:
+        self.pipeline, self.number = pipeline, number
+        super().__init__(_ports(pipeline, len(pipeline.parts[number].outputs)) | {"i_enable": In(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        beat = _Beat(m, (self.i_data, self.i_keep, self.i_valid, self.i_last, self.i_enable), registered=True)
+        _compute(m, self.pipeline, self.number, beat, self)
+        return m
+
+
+def _compute(m: Module, pipeline: Pipeline, number: int, beat: _Beat, ports: wiring.Component) -> None:
+    """Drives the outputs of `ports` with the results of one part."""
+    bits, options, part = pipeline.plan.domain.bits, pipeline.options, pipeline.parts[number]
+    entry = Stage(m, 0, beat.valid, beat.clear, beat.enable, resets=not pipeline.registers_input)
+    sources: dict[Cell, Value] = {part.keep: beat.keep, part.last_beat: beat.clear}
+    used_planes = ((bit, plane) for bit, plane in enumerate(part.planes) if plane in pipeline.schedule.stages)
+    sources |= {plane: entry.wire(beat.data[bit::bits], f"bit{bit}") for bit, plane in used_planes}
+    emitter = Emitter(entry, number, sources, pipeline.luts, pipeline.schedule)
+    final = emitter.stages[-1]
+    per_frame = options.report == "frame"
+    leaves = final.valid & final.clear if per_frame else final.valid
+    results = Cat(emitter.output(pipeline.outputs[index]) for index in part.outputs)
+    result = Signal(len(results), reset_less=options.interface == "axis")
+    used = Signal(options.width, reset_less=True)
+    m.d.sync += [
+        ports.o_valid.eq(leaves),
+        ports.o_last.eq(final.clear),
+        result.eq(results if options.interface == "axis" else Mux(leaves, results, 0)),
+    ]
+    if part is pipeline.parts[-1]:
+        m.d.sync += used.eq(Const(1) if per_frame else emitter.output(pipeline.keep))
+    m.d.comb += [ports.o_data.eq(result), ports.o_keep.eq(used)]

@@ -16,28 +16,24 @@ class Emitter:
     """The pipeline never stalls: idle clocks travel through it, and only state looks at `valid`."""
 
     def __init__(
-        self, entries: list[Stage], sources: dict[Cell, Value], luts: dict[Cell, Lut], schedule: Schedule
+        self, entry: Stage, part: int, sources: dict[Cell, Value], luts: dict[Cell, Lut], schedule: Schedule
     ) -> None:
-        """`entries` has the first stage of each part."""
-        self.m, self.luts, self.schedule = entries[0].m, luts, schedule
-        self.stages = [[entry] for entry in entries]
-        for part, stages in enumerate(self.stages):
-            for number in range(1, schedule.count):
-                stages.append(
-                    self._next_stage(stages[-1], number in schedule.holding, f"part{part}_" * (len(entries) > 1))
-                )
+        self.m, self.luts, self.schedule = entry.m, luts, schedule
+        self.stages = [entry]
+        for number in range(1, schedule.count):
+            self.stages.append(self._next_stage(self.stages[-1], number in schedule.holding))
         self._unnamed: dict[Cell, Value] = {}
         self._values = {(cell, 0): value for cell, value in sources.items()}
         for cell, number in schedule.stages.items():
-            if cell.kind is not Kind.SOURCE:
+            if cell.part == part and cell.kind is not Kind.SOURCE:
                 self._unnamed[cell] = unwind(self._build(cell, number))
 
-    def _next_stage(self, before: Stage, holds: bool, prefix: str) -> Stage:
+    def _next_stage(self, before: Stage, holds: bool) -> Stage:
         number = before.number + 1
-        valid, clear = Signal(name=f"{prefix}valid_s{number}"), Signal(name=f"{prefix}clear_s{number}", init=1)
-        enable = Signal(name=f"{prefix}enable_s{number}", init=1)
+        valid, clear = Signal(name=f"valid_s{number}"), Signal(name=f"clear_s{number}", init=1)
+        enable = Signal(name=f"enable_s{number}", init=1)
         if holds:
-            full = Signal(name=f"{prefix}full_s{number}")
+            full = Signal(name=f"full_s{number}")
             self.m.d.sync += [full.eq(before.valid | (full & ~clear)), clear.eq(Mux(before.valid, before.clear, clear))]
             self.m.d.comb += [valid.eq(full & (clear | before.valid)), enable.eq(valid | clear)]
         else:
@@ -51,7 +47,7 @@ class Emitter:
         return unwind(self._value(cell, number))
 
     def _enter(self, cell: Cell, number: int) -> Stage:
-        stage = self.stages[cell.part][number]
+        stage = self.stages[number]
         stage.prefix = f"{identifier(cell.label)[:40]}_{cell.role or 'v'}{cell.number}"
         return stage
 
@@ -87,8 +83,6 @@ class Emitter:
                 earlier = self._unnamed[cell] if fresh else (yield self._value(cell, number - 1))
                 value = Signal(cell.width, name=self._enter(cell, number).name(), reset_less=True)
                 holds = number in self.schedule.holding
-                self.m.d.sync += value.eq(
-                    Mux(self.stages[cell.part][number - 1].valid, earlier, value) if holds else earlier
-                )
+                self.m.d.sync += value.eq(Mux(self.stages[number - 1].valid, earlier, value) if holds else earlier)
             self._values[cell, number] = value
         return self._values[cell, number]

@@ -48,15 +48,16 @@ class Matcher(wiring.Component):
         ]
         result, stored = Signal(len(self.o.payload.as_value()), name="result"), []
         m.d.comb += result.eq(Cat(core.o_data, core.o_keep[: len(self.o.payload.keep)], core.o_last))
-        for number, places in enumerate(banks(pipeline)):
+        held = banks(pipeline)
+        for number, (part, places) in enumerate(held):
             m.submodules[f"queue{number}"] = queue = Queue(len(places), depth)
             m.d.comb += [
-                queue.i_valid.eq(core.o_valid),
+                queue.i_valid.eq(core.finished[part]),
                 queue.i_data.eq(gather([result], places)),
                 queue.o_ready.eq(self.o.ready),
             ]
             stored.append(queue.o_data)
-        kept = {place: number for number, place in enumerate(place for places in banks(pipeline) for place in places)}
+        kept = {place: number for number, place in enumerate(place for _, places in held for place in places)}
         m.d.comb += (words := Signal(len(kept), name="stored")).eq(Cat(stored))
         m.d.comb += [
             self.o.valid.eq(queue.o_valid),
@@ -74,17 +75,20 @@ class Matcher(wiring.Component):
         return m
 
 
-def banks(pipeline: Pipeline) -> list[list[int]]:
-    """The bits of a result that each FIFO holds. Bits that are always 0 are in none.
+def banks(pipeline: Pipeline) -> list[tuple[int, list[int]]]:
+    """For each FIFO, its part and the bits of a result that it holds. Bits that are always 0 are in none.
 
     Each has its own pointers, so that no address or enable has to cross the chip.
     """
-    lanes = pipeline.outputs[0].width
-    live = [number * lanes + lane for number, output in enumerate(pipeline.outputs) for lane in set_bits(output.live)]
-    live += range(lanes * len(pipeline.outputs), lanes * (len(pipeline.outputs) + 1) + 1)
-    count = min(_MOST_BANKS, -(-len(live) // _BANK_BITS))
-    size = -(-len(live) // (4 * count)) * 4
-    return [live[start : start + size] for start in range(0, len(live), size)]
+    lanes, outputs, found = pipeline.outputs[0].width, pipeline.outputs, []
+    for number, part in enumerate(pipeline.parts):
+        live = [index * lanes + lane for index in part.outputs for lane in set_bits(outputs[index].live)]
+        if part is pipeline.parts[-1]:
+            live += range(lanes * len(outputs), lanes * (len(outputs) + 1) + 1)
+        if count := min(_MOST_BANKS, -(-len(live) // _BANK_BITS)):
+            size = -(-len(live) // (4 * count)) * 4
+            found += [(number, live[start : start + size]) for start in range(0, len(live), size)]
+    return found
 
 
 def queue_depth(pipeline: Pipeline) -> int:

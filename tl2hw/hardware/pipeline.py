@@ -20,8 +20,9 @@ _SPEED_LEVELS = 2
 _ADDER_LANES = 16
 _UNLIMITED = 1 << 30
 _PART_NODES = 500
-# Wider designs already fall apart into lanes that hardly touch, and a single lane is small.
-_DIVIDED_WIDTHS = range(2, 17)
+# Wider designs already fall apart into lanes that hardly touch. They are divided only to bound Amaranth's memory.
+_NARROW = 16
+_WIDE_PART_BITS = 250_000
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Part:
     planes: list[Cell]
     keep: Cell
     last_beat: Cell
+    outputs: range
+
+
+def _part_nodes(options: Options) -> int:
+    """Dividing costs a clock of latency and some area."""
+    if options.optimize == "area" or options.max_latency is not None or options.width == 1:
+        return _UNLIMITED
+    return _PART_NODES if options.width <= _NARROW else max(_PART_NODES, _WIDE_PART_BITS // options.width)
 
 
 def _divide(plan: Plan, size: int) -> list[list[str]]:
@@ -63,8 +72,7 @@ class Pipeline:
         self.full_beats = options.width == 1 or options.interface == "plain"
         self.parts: list[Part] = []
         self.outputs: list[Cell] = []
-        divides = fast and options.max_latency is None and options.width in _DIVIDED_WIDTHS
-        for names in _divide(plan, _PART_NODES if divides else _UNLIMITED):
+        for names in _divide(plan, _part_nodes(options)):
             self._add_part(names)
         self.roots = [*self.outputs, *[self.keep] * (options.report == "position")]
         self.luts = map_gates(self.roots)
@@ -110,7 +118,7 @@ class Pipeline:
         net.part, net.label = len(self.parts), "lane"
         planes = [net.add(Cell(Kind.SOURCE, net.width, role="bit")) for _ in range(plan.domain.bits)]
         keep, last_beat = net.add(Cell(Kind.SOURCE, net.width, role="keep")), net.add(Cell(Kind.SOURCE, 1, role="last"))
-        self.parts.append(Part(planes, keep, last_beat))
+        self.parts.append(Part(planes, keep, last_beat, range(len(self.outputs), len(self.outputs) + len(names))))
         cells: dict[int, Any] = {}
         for index in plan.graph.cone(plan.outputs[name] for name in names):
             node = plan.graph.nodes[index]

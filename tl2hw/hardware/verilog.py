@@ -9,9 +9,12 @@ from contextlib import contextmanager
 
 from amaranth._toolchain.yosys import YosysError, find_yosys
 from amaranth.back import rtlil
+from amaranth.hdl import ClockSignal, Instance, ResetSignal
+from amaranth.lib import wiring
 
 from ..errors import Error
 from ..logic.spec import Spec
+from .core import SeparateParts
 from .pipeline import Pipeline
 from .ports import Top
 from .text import comment
@@ -19,6 +22,7 @@ from .tidy import fold_wires
 
 # Amaranth writes sums and selections at the widths that Verilog's own rules then extend or cut.
 _WAIVERS = ("WIDTHEXPAND", "WIDTHTRUNC")
+_KEEP = '(* keep_hierarchy = "yes" *)'
 # Amaranth's own script writes each reset as an `always @*` block, which Icarus leaves unknown under -g2012
 # when reset is active from the start. This one writes multiplexers.
 _SCRIPT = """read_rtlil <<rtlil
@@ -44,24 +48,36 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def to_verilog(spec: Spec, pipeline: Pipeline, name: str) -> str:
-    with _no_collection():
-        top = Top(pipeline, name)
-        netlist = rtlil.convert(top, name, ports=list(top.signals.values()), emit_src=False)
+def _modules(netlist: str) -> str:
     try:
         text = find_yosys(lambda version: version >= (0, 40)).run(
             ["-q", "-"], _SCRIPT.format(netlist), ignore_warnings=True
         )
     except YosysError as failure:
         raise Error(f"Yosys could not write the Verilog: {str(failure)[-2000:]}") from None
-    text = re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)
-    # Amaranth cannot put an attribute on a module.
-    text = re.sub(r"^(?=module \S+\.core\.part\d+ )", '(* keep_hierarchy = "yes" *)\n', text, flags=re.MULTILINE)
+    return fold_wires(re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)).rstrip()
+
+
+def to_verilog(spec: Spec, pipeline: Pipeline, name: str) -> str:
+    top, parts = Top(pipeline, name), []
+
+    def export(part: wiring.Component, instance: str) -> Instance:
+        """Amaranth's memory grows with the bits that it converts at once."""
+        module = f"{name}.core.{instance}"
+        # Amaranth cannot put an attribute on a module.
+        parts.append(f"\n{_KEEP}\n{_modules(rtlil.convert(part, module, emit_src=False))}")
+        gc.collect(0)
+        ports = {f"{port[0]}_{port}": getattr(part, port) for port in part.signature.members}
+        return Instance(module, i_clk=ClockSignal(), i_rst=ResetSignal(), **ports)
+
+    with _no_collection():
+        netlist = rtlil.convert(top, name, SeparateParts(export), ports=list(top.signals.values()), emit_src=False)
     return "\n".join(
         [
             *(f"// {line}".rstrip() for line in _header(spec, pipeline, name)),
             *(f"/* verilator lint_off {waiver} */" for waiver in _WAIVERS),
-            fold_wires(text).rstrip(),
+            _modules(netlist),
+            *parts,
             *(f"/* verilator lint_on {waiver} */" for waiver in _WAIVERS),
             "",
         ]

@@ -12,12 +12,6 @@ from ..vector.graph import Graph
 from ..vector.ir import TRUE, Node, Op
 from ..vector.serial import Serial
 
-_CORE = {
-    "stream.core.o_valid": "out_valid",
-    "stream.core.o_last": "out_last",
-    "stream.core.used": "out_keep",
-    "stream.core.result": "out_data",
-}
 _INPUTS = {
     "aclk": "clk",
     "aresetn": "!reset",
@@ -50,6 +44,16 @@ class Harness:
 
 def _escaped(connections: dict[str, str]) -> list[tuple[str, str]]:
     return [(f"\\{name} ", wire) for name, wire in connections.items()]
+
+
+def _core_registers(design: Design, valids: list[str], last: str, keep: str, data: str) -> dict[str, str]:
+    """Pairs the registers that hold a result with wires of a harness. `valids` has one for each part."""
+    parts, lanes, pairs = design.pipeline.parts, design.pipeline.outputs[0].width, {}
+    for number, (part, valid) in enumerate(zip(parts, valids, strict=True)):
+        scope = f"stream.core.part{number}" if len(parts) > 1 else "stream.core"
+        pairs[f"{scope}.o_valid"] = valid
+        pairs[f"{scope}.result"] = f"{data}[{part.outputs.start * lanes} +: {len(part.outputs) * lanes}]"
+    return pairs | {f"{scope}.o_last": last, f"{scope}.used": keep}
 
 
 def _expression(node: Node) -> str:
@@ -92,7 +96,9 @@ def results_harness(design: Design, module: str, *, core_only: bool, known_timin
     model, plan, pipeline, options = _model(design), design.plan, design.pipeline, design.options
     is_axis, depth = options.interface == "axis", queue_depth(pipeline)
     ahead = sum(register.ahead << place for place, register in enumerate(model.registers))
-    connections = _INPUTS | (_CORE if core_only else _OUTPUTS) if is_axis else _plain_connections(design)
+    copies = [f"copies[{n}]" for n in range(len(pipeline.parts) - 1)]
+    core = _core_registers(design, [*copies, "out_valid"], "out_last", "out_keep", "out_data")
+    connections = _INPUTS | (core if core_only else _OUTPUTS) if is_axis else _plain_connections(design)
     text = render(
         "proof_model.v",
         input_bits=model.input_bits,
@@ -105,6 +111,7 @@ def results_harness(design: Design, module: str, *, core_only: bool, known_timin
         # With the credits cut out, the core may be offered a beat in any clock.
         connections=_escaped(connections | ({"stream.credits.i": "any_credits"} if core_only else {})),
         free=[("any_credits", depth.bit_length())] * core_only,
+        copies=len(copies) * core_only,
         width=options.width,
         lanes=pipeline.outputs[0].width,
         count=len(plan.outputs),
@@ -123,7 +130,7 @@ def results_harness(design: Design, module: str, *, core_only: bool, known_timin
     return Harness(
         "the pipeline" if core_only else "the design",
         text,
-        [*_CORE] * core_only,
+        [*core] * core_only,
         ["stream.credits"] * core_only,
         pipeline.latency + 2,
     )
@@ -134,13 +141,14 @@ def ports_harness(design: Design, module: str) -> Harness:
     lanes = pipeline.outputs[0].width
     bits = lanes * len(pipeline.outputs)
     observed = {f"stream.{name}": name for name in ("credits", "spent", "returned")}
-    held = banks(pipeline)
+    held = [places for _, places in banks(pipeline)]
     for bank, places in enumerate(held):
         queue = f"stream.queue{bank}"
         observed |= {f"{queue}.{name}": f"{name}{bank}" for name in ("backlog", "write_at", "read_at", "o_valid")}
         observed |= {f"{queue}.words[{n}]": f"words{bank}[{n * len(places)} +: {len(places)}]" for n in range(depth)}
-    results = ("finished", "result[RESULT - 1]", f"result[{bits} +: {lanes}]", f"result[0 +: {bits}]")
-    cut = {f"{name}.i": wire for name, wire in zip(_CORE, results, strict=True)}
+    valids = ["finished"] * len(pipeline.parts)
+    core = _core_registers(design, valids, "result[RESULT - 1]", f"result[{bits} +: {lanes}]", "result")
+    cut = {f"{name}.i": wire for name, wire in core.items()}
     text = render(
         "proof_ports.v",
         module=module,
@@ -155,4 +163,4 @@ def ports_harness(design: Design, module: str) -> Harness:
         live=sum(1 << place for places in held for place in places),
         per_frame=design.options.report == "frame",
     )
-    return Harness("the FIFO", text, list(observed), list(_CORE))
+    return Harness("the FIFO", text, list(observed), list(core))

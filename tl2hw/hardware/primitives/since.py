@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from amaranth.hdl import Cat, Value
 
 from ...vector.ir import Op
@@ -27,10 +29,15 @@ def since(net: Netlist, hold: Cell, trigger: Cell, covered: bool = False) -> Cel
     hold = hold if covered else net.either(hold, trigger)
     if width <= net.adder_lanes:
         return net.block("since", _one_chain, [hold, trigger], width, levels=2, luts=2 * width + 4, ffs=1)
-    blocks = -(-width // _BLOCK_LANES)
-    generates = net.block("generate", _generates, [hold, trigger], blocks, levels=2, luts=width + 4 * blocks)
-    carries = shift(net, since(net, net.fold(Op.AND, hold, _BLOCK_LANES), generates), 1)
-    return net.block("since", _each_block, [hold, trigger, carries], width, levels=2, luts=2 * width + 2 * blocks)
+    # A third level would cost more registers than blocks of up to a whole chain.
+    size = min(net.adder_lanes, max(_BLOCK_LANES, -(-width // net.adder_lanes)))
+    blocks = -(-width // size)
+    generates = net.block(
+        "generate", partial(_generates, size), [hold, trigger], blocks, levels=2, luts=width + 4 * blocks
+    )
+    carries = shift(net, since(net, net.fold(Op.AND, hold, size), generates), 1)
+    inputs = [hold, trigger, carries]
+    return net.block("since", partial(_each_block, size), inputs, width, levels=2, luts=2 * width + 2 * blocks)
 
 
 def _carries(stage: Stage, hold: Value, trigger: Value, carry_in: Value) -> Value:
@@ -55,13 +62,14 @@ def _one_chain(stage: Stage, hold: Value, trigger: Value) -> Value:
     return result
 
 
-def _blocks(vector: Value) -> list[Value]:
-    return [vector[start : start + _BLOCK_LANES] for start in range(0, len(vector), _BLOCK_LANES)]
+def _blocks(size: int, hold: Value, trigger: Value) -> list[tuple[Value, Value]]:
+    return [(hold[start : start + size], trigger[start : start + size]) for start in range(0, len(hold), size)]
 
 
-def _generates(_: Stage, hold: Value, trigger: Value) -> Value:
-    return Cat((a + b)[-1] for a, b in zip(_blocks(hold), _blocks(trigger), strict=True))
+def _generates(size: int, _: Stage, hold: Value, trigger: Value) -> Value:
+    return Cat((a + b)[-1] for a, b in _blocks(size, hold, trigger))
 
 
-def _each_block(stage: Stage, hold: Value, trigger: Value, carries: Value) -> Value:
-    return Cat(_carries(stage, *block) for block in zip(_blocks(hold), _blocks(trigger), carries, strict=True))
+def _each_block(size: int, stage: Stage, hold: Value, trigger: Value, carries: Value) -> Value:
+    blocks = zip(_blocks(size, hold, trigger), carries, strict=True)
+    return Cat(_carries(stage, *block, carry) for block, carry in blocks)
