@@ -24,6 +24,7 @@ Situations: TypeAlias = NDArray[np.bool_]
 """Indexed by configuration, then letter."""
 
 _SITUATIONS_PER_STATE = 10
+_SAMPLED_WORDS = 64
 
 
 @dataclass(eq=False)
@@ -82,6 +83,7 @@ class Workbench(Terms):
         self.outputs = self.track(np.array(automaton.outputs, object))
         self._signals: list[tuple[Formula, Column]] = []
         self._literals: list[_Literal] = []
+        self._table = np.zeros((0, 0), np.uint64)
 
     def track(self, values: NDArray[Any]) -> Column:
         self._columns.append(Column(values))
@@ -109,7 +111,10 @@ class Workbench(Terms):
     def _mask(self, situations: Situations) -> int:
         return int.from_bytes(np.packbits(situations.T, bitorder="little").tobytes(), "little")
 
-    def _all_literals(self) -> list[_Literal]:
+    def _list_literals(self) -> None:
+        """Brings `_literals` up to date, and `_table`, which has their masks as columns of words."""
+        if len(self._literals) == 4 * len(self._signals) > 0:
+            return
         everything = (1 << self.moves.size) - 1
         for formula, column in self._signals[len(self._literals) // 4 :]:
             earlier = np.broadcast_to(column.values[:, None], self.moves.shape)
@@ -117,7 +122,9 @@ class Workbench(Terms):
             for form, situations in forms:
                 mask = self._mask(situations)
                 self._literals += [_Literal(form, mask), _Literal(self.negate(form), everything ^ mask)]
-        return self._literals
+        self._table = np.array([self._words(0), *(self._words(literal.mask) for literal in self._literals)])[
+            1:
+        ].T.copy()
 
     def express(self, ones: Situations, zeros: Situations | None = None) -> Formula | None:
         """A formula that holds in `ones` and fails in `zeros`, or None if the signals cannot tell them apart."""
@@ -165,14 +172,13 @@ class Workbench(Terms):
 
     def _cover(self, ones: int, zeros: int, most: int) -> tuple[_Literal, int] | None:
         """A sum of products, with its number of factors, if there is one with at most `most`."""
-        size, literals = len(self.moves), self._all_literals()
+        self._list_literals()
+        size = len(self.moves)
         rows = [(1 << size) - 1 << size * letter for letter in range(len(self.letters))]
         terms, covered, factors = [], 0, 0
         while left := ones & ~covered:
-            seed = left & -left
-            chosen = self._exclude(
-                [x for x in literals if x.mask & seed], zeros, left, rows[(seed.bit_length() - 1) // size]
-            )
+            seed = (left & -left).bit_length() - 1
+            chosen = self._exclude(seed, zeros, left, rows[seed // size])
             if chosen is None:
                 return None
             cube = _meet(chosen)
@@ -186,16 +192,27 @@ class Workbench(Terms):
                 return None
         return (_Literal(self.any_of(*terms), covered), factors) if factors <= most else None
 
-    @staticmethod
-    def _exclude(options: list[_Literal], zeros: int, wanted: int, row: int) -> list[_Literal] | None:
-        """Literals that together fail on all the `zeros` of one letter, and keep much of `wanted`."""
+    def _words(self, mask: int) -> NDArray[np.uint64]:
+        return np.frombuffer(mask.to_bytes(-(-self.moves.size // 64) * 8, "little"), "<u8")
+
+    def _counts(self, mask: int) -> tuple[NDArray[np.int64], int]:
+        """For a sample of the situations in `mask`: in how many each literal holds, and how many there are."""
+        used = np.flatnonzero(words := self._words(mask))
+        used = used[:: 1 + len(used) // _SAMPLED_WORDS]
+        holds = np.bitwise_count(self._table[used] & words[used, None]).sum(axis=0, dtype=np.int32)
+        return holds.astype(np.int64), int(np.bitwise_count(words[used]).sum())
+
+    def _exclude(self, seed: int, zeros: int, wanted: int, row: int) -> list[_Literal] | None:
+        """Literals that hold at `seed`, together fail on all the `zeros` of its letter, and keep much of `wanted`."""
         chosen: list[_Literal] = []
+        options = np.flatnonzero(self._table[seed // 64] >> np.uint64(seed % 64) & np.uint64(1))
         left, kept = zeros, wanted
-        while left & row:
-            options = [option for option in options if left & row & ~option.mask]
-            if not options:
+        while urgent := left & row:
+            (keeps, _), (spares, total) = self._counts(kept), self._counts(left)
+            merit = (keeps * (total - spares))[options]
+            ranked = (self._literals[option] for option in options[np.argsort(-merit, kind="stable")])
+            if (best := next((x for x in ranked if urgent & x.mask != urgent), None)) is None:
                 return None
-            best = max(options, key=lambda x: (kept & x.mask).bit_count() * (left & ~x.mask).bit_count())
             chosen.append(best)
             left, kept = left & best.mask, kept & best.mask
         for literal in chosen[::-1]:
