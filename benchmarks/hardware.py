@@ -7,6 +7,7 @@ Every circuit is verified first. Results are cached, so an interrupted run resum
 
 import logging
 import os
+import re
 from pathlib import Path
 
 from baseline import unrolled_plan
@@ -50,7 +51,7 @@ def measure(jobs, seeds=SEEDS):
 
 def figures(result):
     if "error" in result:
-        return [result["error"].split(";")[0], "", "", ""]
+        return [re.split("[;:]", result["error"])[0], "", "", ""]
     return [f"{result['fmax_mhz']:.0f}", f"{result['gbps']:.1f}", f"{result['luts']:,}", f"{result['ffs']:,}"]
 
 

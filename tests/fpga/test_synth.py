@@ -11,7 +11,7 @@ from tl2hw import toolchain
 from tl2hw.fpga import route, sweep
 from tl2hw.fpga.devices import DEVICES
 from tl2hw.fpga.synth import Job, synthesise
-from tl2hw.tools import TimedOut, run_tool
+from tl2hw.tools import TimedOut, ToolFailed, run_tool
 
 SWEEP = [
     "sweep",
@@ -83,6 +83,18 @@ def test_a_sweep_survives_an_interruption(cli, monkeypatch):
     assert [point["width"] for point in document["frontier"]] == [1, 8]
     assert json.loads(Path("out/sweep.json").read_text()) == document and "W=8" in Path("out/sweep.svg").read_text()
     assert "no design reaches" in cli(*SWEEP[:-1], "--gbps", 500, status=1).stdout and widths == [1, 8, 8]
+
+
+def test_a_tool_that_crashes_on_one_design_does_not_end_a_sweep(cli, monkeypatch):
+    def measure(job, *_):
+        if job.bits_per_clock > 2:
+            raise ToolFailed("yosys", "error: out of stack")
+        return {"version": 1, "fmax_mhz": 100, "gbps": 0.2, "luts": 10, "ffs": 10}
+
+    monkeypatch.setattr(sweep, "measure", measure)
+    small, large = json.loads(cli(*SWEEP).stdout)["points"]
+    assert small["luts"] == 10 and "out of stack" in large["error"]
+    assert len(list(Path("cache").glob("*.json"))) == 1
 
 
 def test_a_sweep_outlives_a_worker(cli, tmp_path):

@@ -111,6 +111,13 @@ def test_proofs(cli, arguments):
     assert cli("verify", "--formal", "-e", *arguments).stdout.startswith("proved")
 
 
+def test_skid_buffers_are_simulated_and_proved(cli, monkeypatch):
+    monkeypatch.setattr(matcher, "_NEARBY_BANKS", 0)
+    assert "spare" in tl2hw.compile("a S b").verilog(3)
+    assert cli("verify", "-e", "a S b", "-w", 3).stdout.startswith("ok")
+    assert cli("verify", "-e", "a S b", "-w", 3, "--formal").stdout.startswith("proved")
+
+
 @pytest.mark.parametrize(
     ("module", "old", "new"), [("core", " ^ ", " | "), ("core", " | ", " & "), ("queue0", " | ", " & ")]
 )

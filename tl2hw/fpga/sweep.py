@@ -15,7 +15,7 @@ from typing import Any
 from .. import toolchain
 from ..errors import Error
 from ..files import read_bytes, write_files
-from ..tools import TimedOut, optional, stop_all
+from ..tools import TimedOut, ToolFailed, optional, stop_all
 from .route import DoesNotFit
 from .synth import Job, measure
 
@@ -31,8 +31,8 @@ def attempt(job: Job, seed: int, seconds: float) -> Result:
         return measure(job, [seed], seconds)
     except DoesNotFit as failure:
         return {"version": VERSION, "error": failure.message}
-    except TimedOut as failure:
-        return {"version": VERSION, "error": failure.message, "timed_out": True}
+    except (TimedOut, ToolFailed) as failure:
+        return {"version": VERSION, "error": failure.message, "transient": True}
 
 
 @contextmanager
@@ -86,8 +86,8 @@ def measure_all(
             }
             for future in as_completed(futures):
                 results[futures[future]] = result = future.result()
-                # A longer time limit may succeed, so a timeout is not kept.
-                if not result.get("timed_out"):
+                # More time or memory may succeed, so such a failure is not kept.
+                if not result.get("transient"):
                     write_files({futures[future]: json.dumps(result)})
                 log.info(f"{len(results)} of {len(tasks)} runs are done")
     return [_best([results[place(job, seed)] for seed in seeds]) for job in jobs]

@@ -9,6 +9,7 @@ from amaranth.hdl import Cat, Const, Instance, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .control import Control
 from .emit import Emitter
 from .netlist import Cell
 from .pipeline import Pipeline
@@ -25,12 +26,12 @@ class SeparateParts:
 class _Beat:
     """A beat and its control signals, as the first stage sees them."""
 
-    def __init__(self, m: Module, values: Sequence[Value], registered: bool) -> None:
+    def __init__(self, m: Module, values: Sequence[Value], registered: bool, resets: bool = True) -> None:
         self.data = Signal(len(values[0]), name="lanes", reset_less=True)
         self.keep = Signal(len(values[1]), name="keep_s0", reset_less=True)
-        self.valid = Signal(name="valid_s0")
-        self.clear = Signal(name="clear_s0", init=1)
-        self.enable = Signal(name="enable_s0", init=1)
+        self.valid = Signal(name="valid_s0", reset_less=not resets)
+        self.clear = Signal(name="clear_s0", init=1, reset_less=not resets)
+        self.enable = Signal(name="enable_s0", init=1, reset_less=not resets)
         self.signals = (self.data, self.keep, self.valid, self.clear, self.enable)
         m.d["sync" if registered else "comb"] += [x.eq(value) for x, value in zip(self.signals, values, strict=True)]
 
@@ -54,12 +55,17 @@ class Core(wiring.Component):
 
     With look-ahead, a beat also waits for later beats of its frame. With `report="frame"`, only the last
     beat of a frame has a result. `finished` has each part's own copy of `o_valid`.
+
+    With `pipeline.relays_reset`, reset reaches each part two clocks late, as its signal in `flushes`.
+    Until then `quiet` is high, and the results are stale.
     """
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline = pipeline
         super().__init__(_ports(pipeline, len(pipeline.outputs)))
         self.finished = [*(Signal(name=f"finished{n}") for n in range(len(pipeline.parts) - 1)), self.o_valid]
+        self.flushes = [Signal(name=f"flush{n}") for n in range(len(pipeline.parts))]
+        self.quiet = Signal(init=1)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -71,9 +77,14 @@ class Core(wiring.Component):
         given = (Cat(lanes), self.i_keep, self.i_valid, self.i_valid & self.i_last, self.i_valid)
         beat = _Beat(m, given, pipeline.registers_input)
         if len(pipeline.parts) == 1:
-            _compute(m, pipeline, 0, beat, self)
+            _compute(Control(m), pipeline, 0, beat, self)
             return m
         parts = [_PartCore(pipeline, number) for number in range(len(pipeline.parts))]
+        if pipeline.relays_reset:
+            was_reset = Signal(init=1)
+            m.d.sync += [was_reset.eq(0), self.quiet.eq(was_reset)]
+            m.d.comb += [part.i_reset.eq(was_reset) for part in parts]
+            m.d.comb += [flush.eq(part.o_flush) for flush, part in zip(self.flushes, parts, strict=True)]
         for number, part in enumerate(parts):
             name = f"part{number}"
             m.submodules[name] = platform.export(part, name) if isinstance(platform, SeparateParts) else part
@@ -90,31 +101,40 @@ class _PartCore(wiring.Component):
 
     def __init__(self, pipeline: Pipeline, number: int) -> None:
         self.pipeline, self.number = pipeline, number
-        super().__init__(_ports(pipeline, len(pipeline.parts[number].outputs)) | {"i_enable": In(1)})
+        relay = {"i_reset": In(1), "o_flush": Out(1, init=1)} if pipeline.relays_reset else {}
+        super().__init__(_ports(pipeline, len(pipeline.parts[number].outputs)) | {"i_enable": In(1)} | relay)
+        if relay:
+            self.o_valid, self.o_last, self.o_flush = (
+                Signal.like(port, name=port.name, reset_less=True) for port in (self.o_valid, self.o_last, self.o_flush)
+            )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        beat = _Beat(m, (self.i_data, self.i_keep, self.i_valid, self.i_last, self.i_enable), registered=True)
-        _compute(m, self.pipeline, self.number, beat, self)
+        given, flush = (self.i_data, self.i_keep, self.i_valid, self.i_last, self.i_enable), None
+        if self.pipeline.relays_reset:
+            flush = self.o_flush
+            m.d.sync += flush.eq(self.i_reset)
+        beat = _Beat(m, given, registered=True, resets=flush is None)
+        _compute(Control(m, flush), self.pipeline, self.number, beat, self)
         return m
 
 
-def _compute(m: Module, pipeline: Pipeline, number: int, beat: _Beat, ports: wiring.Component) -> None:
+def _compute(control: Control, pipeline: Pipeline, number: int, beat: _Beat, ports: wiring.Component) -> None:
     """Drives the outputs of `ports` with the results of one part."""
-    bits, options, part = pipeline.plan.domain.bits, pipeline.options, pipeline.parts[number]
+    m, bits, options, part = control.m, pipeline.plan.domain.bits, pipeline.options, pipeline.parts[number]
     entry = Stage(m, 0, beat.valid, beat.clear, beat.enable, resets=not pipeline.registers_input)
     sources: dict[Cell, Value] = {part.keep: beat.keep, part.last_beat: beat.clear}
     used_planes = ((bit, plane) for bit, plane in enumerate(part.planes) if plane in pipeline.schedule.stages)
     sources |= {plane: entry.wire(beat.data[bit::bits], f"bit{bit}") for bit, plane in used_planes}
-    emitter = Emitter(entry, number, sources, pipeline.luts, pipeline.schedule)
+    emitter = Emitter(entry, control, sources, pipeline, number)
     final = emitter.stages[-1]
     per_frame = options.report == "frame"
     leaves = final.valid & final.clear if per_frame else final.valid
     results = Cat(emitter.output(pipeline.outputs[index]) for index in part.outputs)
     result = Signal(len(results), reset_less=options.interface == "axis")
     used = Signal(options.width, reset_less=True)
+    control.load(ports.o_valid, leaves)
     m.d.sync += [
-        ports.o_valid.eq(leaves),
         ports.o_last.eq(final.clear),
         result.eq(results if options.interface == "axis" else Mux(leaves, results, 0)),
     ]

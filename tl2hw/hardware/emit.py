@@ -5,9 +5,10 @@ from __future__ import annotations
 from amaranth.hdl import Const, Mux, Signal, Value
 
 from ..walk import Recursion, unwind
-from .mapping import Lut
+from .control import Control
 from .netlist import Cell, Kind
-from .schedule import Schedule, inputs_of
+from .pipeline import Pipeline
+from .schedule import inputs_of
 from .stage import Stage, gate
 from .text import identifier
 
@@ -16,29 +17,37 @@ class Emitter:
     """The pipeline never stalls: idle clocks travel through it, and only state looks at `valid`."""
 
     def __init__(
-        self, entry: Stage, part: int, sources: dict[Cell, Value], luts: dict[Cell, Lut], schedule: Schedule
+        self, entry: Stage, control: Control, sources: dict[Cell, Value], pipeline: Pipeline, part: int
     ) -> None:
-        self.m, self.luts, self.schedule = entry.m, luts, schedule
+        self.m, self.luts, self.schedule = entry.m, pipeline.luts, pipeline.schedule
         self.stages = [entry]
-        for number in range(1, schedule.count):
-            self.stages.append(self._next_stage(self.stages[-1], number in schedule.holding))
+        for _ in range(1, self.schedule.count):
+            self.stages.append(self._next_stage(control))
         self._unnamed: dict[Cell, Value] = {}
         self._values = {(cell, 0): value for cell, value in sources.items()}
-        for cell, number in schedule.stages.items():
+        for cell, number in self.schedule.stages.items():
             if cell.part == part and cell.kind is not Kind.SOURCE:
                 self._unnamed[cell] = unwind(self._build(cell, number))
 
-    def _next_stage(self, before: Stage, holds: bool) -> Stage:
-        number = before.number + 1
-        valid, clear = Signal(name=f"valid_s{number}"), Signal(name=f"clear_s{number}", init=1)
-        enable = Signal(name=f"enable_s{number}", init=1)
-        if holds:
-            full = Signal(name=f"full_s{number}")
-            self.m.d.sync += [full.eq(before.valid | (full & ~clear)), clear.eq(Mux(before.valid, before.clear, clear))]
+    def _next_stage(self, control: Control) -> Stage:
+        before, number = self.stages[-1], len(self.stages)
+        valid, clear = control.register(f"valid_s{number}"), control.register(f"clear_s{number}", init=1)
+        enable = control.register(f"enable_s{number}", init=1)
+        stage = Stage(self.m, number, valid, clear, enable)
+        if number not in self.schedule.holding:
+            for register, value in ((valid, before.valid), (clear, before.clear), (enable, before.enable)):
+                control.load(register, value)
+            return stage
+        full = control.register(f"full_s{number}")
+        control.load(full, fills := before.valid | (full & ~clear))
+        control.load(clear, clears := Mux(before.valid, before.clear, clear))
+        if number == 1:
             self.m.d.comb += [valid.eq(full & (clear | before.valid)), enable.eq(valid | clear)]
         else:
-            self.m.d.sync += [valid.eq(before.valid), clear.eq(before.clear), enable.eq(before.enable)]
-        return Stage(self.m, number, valid, clear, enable)
+            # The same, worked out a clock early, because `enable` has many users. Holding stages are never adjacent.
+            control.load(valid, leaves := fills & (clears | self.stages[-2].valid))
+            control.load(enable, leaves | clears)
+        return stage
 
     def output(self, cell: Cell) -> Value:
         number = self.schedule.count - 1

@@ -16,6 +16,7 @@ from .queue import Queue, step
 _CREDIT_LOOP = 4
 _BANK_BITS = 48
 _MOST_BANKS = 32
+_NEARBY_BANKS = 8
 
 
 class Matcher(wiring.Component):
@@ -48,9 +49,10 @@ class Matcher(wiring.Component):
         ]
         result, stored = Signal(len(self.o.payload.as_value()), name="result"), []
         m.d.comb += result.eq(Cat(core.o_data, core.o_keep[: len(self.o.payload.keep)], core.o_last))
-        held = banks(pipeline)
+        held, skids = banks(pipeline), has_skid_buffers(pipeline)
         for number, (part, places) in enumerate(held):
-            m.submodules[f"queue{number}"] = queue = Queue(len(places), depth)
+            flush = core.flushes[part] if pipeline.relays_reset else None
+            m.submodules[f"queue{number}"] = queue = Queue(len(places), depth, skids, flush)
             m.d.comb += [
                 queue.i_valid.eq(core.finished[part]),
                 queue.i_data.eq(gather([result], places)),
@@ -60,7 +62,7 @@ class Matcher(wiring.Component):
         kept = {place: number for number, place in enumerate(place for _, places in held for place in places)}
         m.d.comb += (words := Signal(len(kept), name="stored")).eq(Cat(stored))
         m.d.comb += [
-            self.o.valid.eq(queue.o_valid),
+            self.o.valid.eq(queue.o_valid & ~core.quiet if pipeline.relays_reset else queue.o_valid),
             self.o.payload.eq(gather([words], list(map(kept.get, range(len(result)))))),
         ]
         # `spent` is a clock late, so one more beat gets in after the count has gone negative.
@@ -89,6 +91,11 @@ def banks(pipeline: Pipeline) -> list[tuple[int, list[int]]]:
             size = -(-len(live) // (4 * count)) * 4
             found += [(number, live[start : start + size]) for start in range(0, len(live), size)]
     return found
+
+
+def has_skid_buffers(pipeline: Pipeline) -> bool:
+    """They cost a LUT and a flip-flop for each bit, and pay once the FIFOs are spread over the chip."""
+    return pipeline.relays_reset or len(banks(pipeline)) > _NEARBY_BANKS
 
 
 def queue_depth(pipeline: Pipeline) -> int:

@@ -86,6 +86,11 @@ class Pipeline:
         return self.registers_input + (len(self.parts) > 1) + self.schedule.count
 
     @property
+    def relays_reset(self) -> bool:
+        """Whether reset reaches the parts through registers, and so late."""
+        return len(self.parts) > 1 and self.options.interface == "axis"
+
+    @property
     def port_latency(self) -> int:
         """Clocks from the input ports to the output ports. The FIFO behind AXI4-Stream adds two."""
         return self.latency + self._queue_latency

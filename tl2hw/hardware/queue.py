@@ -4,40 +4,62 @@ from __future__ import annotations
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.memory import Memory
+from amaranth.lib.memory import Memory, ReadPort
 from amaranth.lib.wiring import In, Out
+
+from .control import Control
 
 
 class Queue(wiring.Component):
-    """A word leaves two clocks after it was written. `depth` is a power of two."""
+    """A word leaves two clocks after it was written. `depth` is a power of two.
 
-    def __init__(self, width: int, depth: int) -> None:
-        self.depth = depth
+    With `skids`, a skid buffer lets `o_ready` end at a single flip-flop. A `flush` stands in for reset.
+    """
+
+    def __init__(self, width: int, depth: int, skids: bool, flush: Value | None) -> None:
+        self.depth, self.skids, self.flush = depth, skids, flush
         super().__init__(
             {"i_valid": In(1), "i_data": In(width), "o_valid": Out(1), "o_ready": In(1), "o_data": Out(width)}
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        control = Control(m, self.flush)
         m.submodules.words = memory = Memory(shape=len(self.i_data), depth=self.depth, init=[])
         write, read = memory.write_port(), memory.read_port()
-        write_at = Signal(range(self.depth))
-        read_at = Signal(range(self.depth))
+        write_at = control.register("write_at", range(self.depth))
+        read_at = control.register("read_at", range(self.depth))
         # One less than the words stored, so that its sign says "empty" with no comparison.
-        backlog = Signal(range(-1, self.depth), init=-1)
+        backlog = control.register("backlog", range(-1, self.depth), init=-1)
         fetch = Signal()
-        m.d.comb += [
-            fetch.eq(~backlog[-1] & (self.o_ready | ~self.o_valid)),
-            *(write.addr.eq(write_at), write.data.eq(self.i_data), write.en.eq(self.i_valid)),
-            *(read.addr.eq(read_at), read.en.eq(fetch), self.o_data.eq(read.data)),
-        ]
-        m.d.sync += [
-            write_at.eq(Mux(self.i_valid, step(write_at, Const(0)), write_at)),
-            read_at.eq(Mux(fetch, step(read_at, Const(0)), read_at)),
-            backlog.eq(Mux(fetch ^ self.i_valid, step(backlog, ~self.i_valid), backlog)),
-            self.o_valid.eq(~backlog[-1] | (self.o_valid & ~self.o_ready)),
-        ]
+        m.d.comb += [write.addr.eq(write_at), write.data.eq(self.i_data), write.en.eq(self.i_valid)]
+        m.d.comb += read.addr.eq(read_at)
+        control.load(write_at, Mux(self.i_valid, step(write_at, Const(0)), write_at))
+        control.load(read_at, Mux(fetch, step(read_at, Const(0)), read_at))
+        control.load(backlog, Mux(fetch ^ self.i_valid, step(backlog, ~self.i_valid), backlog))
+        (self._skid if self.skids else self._show)(control, read, fetch, ~backlog[-1])
         return m
+
+    def _show(self, control: Control, read: ReadPort, fetch: Signal, waiting: Value) -> None:
+        control.m.d.comb += [
+            fetch.eq(waiting & (self.o_ready | ~self.o_valid)),
+            read.en.eq(fetch),
+            self.o_data.eq(read.data),
+        ]
+        control.load(self.o_valid, waiting | (self.o_valid & ~self.o_ready))
+
+    def _skid(self, control: Control, read: ReadPort, fetch: Signal, waiting: Value) -> None:
+        """A word that was not taken is `held` in `spare`. The next stays `fetched` until the memory `moves` again."""
+        fetched, held, moves = control.register("fetched"), control.register("held"), control.register("moves", init=1)
+        word, spare = Signal.like(self.o_data, name="word"), Signal.like(self.o_data, name="spare", reset_less=True)
+        control.m.d.comb += [
+            *(fetch.eq(waiting & moves), read.en.eq(moves), word.eq(read.data)),
+            *(self.o_valid.eq(held | fetched), self.o_data.eq(Mux(held, spare, word))),
+        ]
+        control.m.d.sync += spare.eq(self.o_data)
+        control.load(held, holds := self.o_valid & ~self.o_ready)
+        control.load(fetched, fetches := waiting | (held & fetched))
+        control.load(moves, ~(holds & fetches))
 
 
 def step(counter: Value, down: Value) -> Value:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..hardware.design import Design
-from ..hardware.matcher import banks, queue_depth
+from ..hardware.matcher import banks, has_skid_buffers, queue_depth
 from ..templates import render
 from ..vector import boolean
 from ..vector.graph import Graph
@@ -96,8 +96,10 @@ def results_harness(design: Design, module: str, *, core_only: bool, known_timin
     model, plan, pipeline, options = _model(design), design.plan, design.pipeline, design.options
     is_axis, depth = options.interface == "axis", queue_depth(pipeline)
     ahead = sum(register.ahead << place for place, register in enumerate(model.registers))
-    copies = [f"copies[{n}]" for n in range(len(pipeline.parts) - 1)]
-    core = _core_registers(design, [*copies, "out_valid"], "out_last", "out_keep", "out_data")
+    relays = pipeline.relays_reset
+    valids = [f"finished[{n}]" for n in range(len(pipeline.parts))] if relays else ["out_valid"] * len(pipeline.parts)
+    core = _core_registers(design, valids, "out_last", "out_keep", "out_data")
+    core |= {"stream.core.quiet": "quiet"} if relays else {}
     connections = _INPUTS | (core if core_only else _OUTPUTS) if is_axis else _plain_connections(design)
     text = render(
         "proof_model.v",
@@ -111,7 +113,8 @@ def results_harness(design: Design, module: str, *, core_only: bool, known_timin
         # With the credits cut out, the core may be offered a beat in any clock.
         connections=_escaped(connections | ({"stream.credits.i": "any_credits"} if core_only else {})),
         free=[("any_credits", depth.bit_length())] * core_only,
-        copies=len(copies) * core_only,
+        parts=len(valids) * (relays and core_only),
+        reset_delay=2 * relays,
         width=options.width,
         lanes=pipeline.outputs[0].width,
         count=len(plan.outputs),
@@ -141,12 +144,17 @@ def ports_harness(design: Design, module: str) -> Harness:
     lanes = pipeline.outputs[0].width
     bits = lanes * len(pipeline.outputs)
     observed = {f"stream.{name}": name for name in ("credits", "spent", "returned")}
+    registers = ["backlog", "write_at", "read_at", "o_valid"]
+    registers += ["fetched", "held", "moves", "word"] * has_skid_buffers(pipeline)
+    if pipeline.relays_reset:
+        observed |= {f"stream.core.{name}": name for name in ("quiet", "was_reset")}
+        observed |= {f"stream.core.part{n}.o_flush": f"flushes[{n}]" for n in range(len(pipeline.parts))}
     held = [places for _, places in banks(pipeline)]
     for bank, places in enumerate(held):
         queue = f"stream.queue{bank}"
-        observed |= {f"{queue}.{name}": f"{name}{bank}" for name in ("backlog", "write_at", "read_at", "o_valid")}
+        observed |= {f"{queue}.{name}": f"{name}{bank}" for name in registers}
         observed |= {f"{queue}.words[{n}]": f"words{bank}[{n * len(places)} +: {len(places)}]" for n in range(depth)}
-    valids = ["finished"] * len(pipeline.parts)
+    valids = [f"finished || quiet && (stale >> {n} & 1)" for n in range(len(pipeline.parts))]
     core = _core_registers(design, valids, "result[RESULT - 1]", f"result[{bits} +: {lanes}]", "result")
     cut = {f"{name}.i": wire for name, wire in core.items()}
     text = render(
@@ -160,6 +168,8 @@ def ports_harness(design: Design, module: str) -> Harness:
         padded_bits=-(-bits // 8) * 8,
         depth=depth,
         banks=held,
+        skids=has_skid_buffers(pipeline),
+        parts=len(pipeline.parts) * pipeline.relays_reset,
         live=sum(1 << place for places in held for place in places),
         per_frame=design.options.report == "frame",
     )
