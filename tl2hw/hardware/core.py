@@ -103,10 +103,8 @@ class _PartCore(wiring.Component):
         self.pipeline, self.number = pipeline, number
         relay = {"i_reset": In(1), "o_flush": Out(1, init=1)} if pipeline.relays_reset else {}
         super().__init__(_ports(pipeline, len(pipeline.parts[number].outputs)) | {"i_enable": In(1)} | relay)
-        if relay:
-            self.o_valid, self.o_last, self.o_flush = (
-                Signal.like(port, name=port.name, reset_less=True) for port in (self.o_valid, self.o_last, self.o_flush)
-            )
+        for name in ("o_valid", "o_last", "o_flush") if relay else ():
+            setattr(self, name, Signal.like(getattr(self, name), name=name, reset_less=True))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
