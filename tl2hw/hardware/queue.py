@@ -49,17 +49,17 @@ class Queue(wiring.Component):
         control.load(self.o_valid, waiting | (self.o_valid & ~self.o_ready))
 
     def _skid(self, control: Control, read: ReadPort, fetch: Signal, waiting: Value) -> None:
-        """A word that was not taken is `held` in `spare`. The next stays `fetched` until the memory `moves` again."""
-        fetched, held, moves = control.register("fetched"), control.register("held"), control.register("moves", init=1)
+        """A word that was not taken is `held` in `spare`. The memory stops once the next is `fetched` too."""
+        fetched, held = control.register("fetched"), control.register("held")
         word, spare = Signal.like(self.o_data, name="word"), Signal.like(self.o_data, name="spare", reset_less=True)
+        # Reading an empty memory does no harm, and keeps the fill level off the path to all the data.
         control.m.d.comb += [
-            *(fetch.eq(waiting & moves), read.en.eq(moves), word.eq(read.data)),
+            *(read.en.eq(~(held & fetched)), fetch.eq(waiting & read.en), word.eq(read.data)),
             *(self.o_valid.eq(held | fetched), self.o_data.eq(Mux(held, spare, word))),
         ]
         control.m.d.sync += spare.eq(self.o_data)
-        control.load(held, holds := self.o_valid & ~self.o_ready)
-        control.load(fetched, fetches := waiting | (held & fetched))
-        control.load(moves, ~(holds & fetches))
+        control.load(held, self.o_valid & ~self.o_ready)
+        control.load(fetched, waiting | (held & fetched))
 
 
 def step(counter: Value, down: Value) -> Value:

@@ -145,7 +145,7 @@ def ports_harness(design: Design, module: str) -> Harness:
     bits = lanes * len(pipeline.outputs)
     observed = {f"stream.{name}": name for name in ("credits", "spent", "returned")}
     registers = ["backlog", "write_at", "read_at", "o_valid"]
-    registers += ["fetched", "held", "moves", "word"] * has_skid_buffers(pipeline)
+    registers += ["fetched", "held", "word"] * has_skid_buffers(pipeline)
     if pipeline.relays_reset:
         observed |= {f"stream.core.{name}": name for name in ("quiet", "was_reset")}
         observed |= {f"stream.core.part{n}.o_flush": f"flushes[{n}]" for n in range(len(pipeline.parts))}
