@@ -35,10 +35,10 @@ SECONDS = 3600
 PLOT = Path(__file__).parents[1] / "docs/throughput.svg"
 
 
-def job(path, width, baseline=False):
+def job(path, width, baseline=False, levels=None):
     compilation = tl2hw.load(corpus(path))._compilation
     plan = unrolled_plan(compilation.spec) if baseline else compilation.hardware_plan
-    design = Design(compilation.spec, plan, Options(width))
+    design = Design(compilation.spec, plan, Options(width, levels=levels))
     script = Script(design, compilation.runner, [(None, x) for x in make_frames(compilation.runner, width, 1)], 1)
     mismatch = simulate(script, "verilator" if baseline or path.endswith(".rules") else "amaranth").mismatch
     assert mismatch is None, mismatch
@@ -91,12 +91,24 @@ def scaling():
 
 
 def rule_sets():
-    cases = [("l7-protocols", 8), ("l7-protocols", 16), ("user-agents", 4)]
-    results = measure([job(f"data/{name}.rules", width) for name, width in cases])
-    rows = [[*case, *figures(result)] for case, result in zip(cases, results, strict=True)]
-    table("Rule sets", ["Rules", "W", "MHz", "Gbit/s", "LUTs", "FFs"], rows)
-    for case, result in zip(cases, results, strict=True):
-        print(f"\nThe critical path of {case}:", *result.get("critical_path", []), sep="\n    ")
+    """The larger designs nearly fill the chip, so they get one seed."""
+    l7, agents, one = "l7-protocols", "user-agents", SEEDS[:1]
+    cases = [
+        (l7, 8, None, SEEDS),
+        (l7, 16, None, one),
+        (l7, 24, None, one),
+        (agents, 4, None, one),
+        (agents, 4, 4, one),
+    ]
+    rows, paths = [], []
+    for name, width, levels, seeds in cases:
+        (result,) = measure([job(f"data/{name}.rules", width, levels=levels)], seeds)
+        rows.append(
+            [name, width, levels or "", *figures(result), ", ".join(map(str, result.get("seeds", {}).values()))]
+        )
+        paths += [f"\nThe critical path of {name} at W = {width}:", *result.get("critical_path", [])]
+    table("Rule sets", ["Rules", "W", "`--levels`", "MHz", "Gbit/s", "LUTs", "FFs", "MHz by seed"], rows)
+    print(*paths, sep="\n    ")
 
 
 if __name__ == "__main__":
