@@ -8,12 +8,14 @@ import re
 import shutil
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
 from .errors import Error
-from .tools import optional, run_tool
+from .files import cache_folder
+from .tools import ToolFailed, optional, run_tool
 
 log = logging.getLogger(__name__)
 
@@ -54,12 +56,25 @@ def _locate(tool: str) -> tuple[list[str], str]:
             return [native], found
     optional(module, "fpga", f"`{tool}`")
     command = [sys.executable, "-c", f"import sys, {module} as m; sys.exit(m.run_{variable.lower()}(sys.argv[1:]))"]
+    with _first_use(tool):
+        if oldest:
+            return command, _version(command, tool)
+        with suppress(ToolFailed):  # The packers have no version, and icepack's help ends with status 1.
+            run_tool(tool, [*command, "-h"], Path.cwd(), _FIRST_USE_SECONDS)
+        return command, ""
+
+
+@contextmanager
+def _first_use(tool: str) -> Iterator[None]:
+    """One process at a time: YoWASP writes its machine code in place, which kills any process that is running it."""
+    lock = optional("filelock", "fpga", f"`{tool}`").FileLock(cache_folder("locks") / tool)
     notice = threading.Timer(5, log.info, [f"{tool} is compiling itself for this machine, once; allow a few minutes"])
     notice.start()
-    try:
-        return command, _version(command, tool) if oldest else ""
-    finally:
-        notice.cancel()
+    with ExitStack() as stack:
+        stack.callback(notice.cancel)
+        with suppress(OSError):  # A cache that cannot be written is no reason to stop.
+            stack.enter_context(lock)
+        yield
 
 
 def _version(command: list[str], tool: str) -> str:

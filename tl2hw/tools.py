@@ -59,6 +59,8 @@ def run_tool(name: str, command: Sequence[str], folder: Path, seconds: float, en
         if process.poll() is None:
             _kill(process.pid)
             process.communicate()
+    if process.returncode < 0:
+        log += f"\nerror: it was stopped by signal {-process.returncode} ({signal.strsignal(-process.returncode)})"
     if process.returncode:
         raise ToolFailed(name, log)
     return log

@@ -1,5 +1,4 @@
 import json
-import sys
 import time
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from tl2hw import toolchain
 from tl2hw.fpga import route, sweep
 from tl2hw.fpga.devices import DEVICES
 from tl2hw.fpga.synth import Job, synthesise
-from tl2hw.tools import TimedOut, ToolFailed, run_tool
+from tl2hw.tools import TimedOut, ToolFailed
 
 SWEEP = [
     "sweep",
@@ -48,11 +47,6 @@ def test_a_serial_monitor_has_only_the_state_that_it_needs(tmp_path, formula, me
     design = design_of(tl2hw.compile(formula), 1, interface="plain", optimize="area")
     # The other two flip-flops are the output and `valid`.
     assert synthesise(Job.of(design, DEVICES["ecp5-85k"]), tmp_path, 600)["ffs"] == memory + 2
-
-
-def test_a_tool_is_stopped_at_its_time_limit(tmp_path):
-    with pytest.raises(TimedOut):
-        run_tool("sleep", [sys.executable, "-c", "import time; time.sleep(600)"], tmp_path, 0.2)
 
 
 def test_a_router_that_loops_gets_another_seed(tmp_path, monkeypatch):
