@@ -1,4 +1,4 @@
-"""What the benchmarks share. They read their specs and data from TL2HW_CORPUS."""
+"""What the benchmarks share."""
 
 import os
 import sys
@@ -7,8 +7,11 @@ from pathlib import Path
 
 
 def corpus(name):
+    """`bench/` is ours. `data/` is other people's, and lives outside the repository."""
+    if name.startswith("bench/"):
+        return Path(__file__).parent / "specs" / name.removeprefix("bench/")
     if not os.environ.get("TL2HW_CORPUS"):
-        sys.exit("set TL2HW_CORPUS to the folder that holds bench/ and data/")
+        sys.exit("set TL2HW_CORPUS to the folder that holds data/")
     return Path(os.environ["TL2HW_CORPUS"]) / name
 
 

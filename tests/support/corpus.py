@@ -1,4 +1,4 @@
-"""The shared cases and data, where TL2HW_CORPUS points at them."""
+"""Our own cases, and other people's cases and data where TL2HW_CORPUS points at them."""
 
 import json
 import os
@@ -18,7 +18,19 @@ def path(name):
 
 
 def cases(name):
-    return [json.loads(line) for line in path(f"cases/{name}.jsonl").read_text().splitlines()]
+    own = ROOT / "tests" / "cases" / f"{name}.jsonl"
+    file = own if own.exists() else path(f"cases/{name}.jsonl")
+    return [json.loads(line) for line in file.read_text().splitlines()]
+
+
+def fault(name):
+    """A small input that was once misjudged."""
+    return ROOT / "tests" / "faults" / name
+
+
+def bench(name):
+    """One of the specs that speed is quoted on."""
+    return ROOT / "benchmarks" / "specs" / name
 
 
 def timescales():
