@@ -66,10 +66,7 @@ class Error(Exception):
         self.where = where
 
     def __str__(self) -> str:
-        place = "" if self.where is None else f"{self.where}: "
-        excerpt = self.where.excerpt() if isinstance(self.where, Span) else ""
-        message = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in self.message)
-        return f"{place}error: {message}{excerpt}"
+        return _diagnostic("error", self.message, self.where)
 
 
 class LimitError(Error):
@@ -78,6 +75,18 @@ class LimitError(Error):
 
 class Refusal(Error):
     """A well-formed request whose answer is no, such as a language that some operators cannot express."""
+
+
+def warning(message: str, where: Span | str | None = None) -> str:
+    """A warning, laid out as an error is."""
+    return _diagnostic("warning", message, where)
+
+
+def _diagnostic(severity: str, message: str, where: Span | str | None) -> str:
+    place = "" if where is None else f"{where}: "
+    excerpt = where.excerpt() if isinstance(where, Span) else ""
+    printable = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
+    return f"{place}{severity}: {printable}{excerpt}"
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

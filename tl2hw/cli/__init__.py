@@ -10,7 +10,7 @@ import sys
 import click
 
 from ..errors import Error, Refusal
-from . import boards, checker, circuits, decisions, explain, omega, run, sweep
+from . import boards, checker, compile, decisions, explain, omega, run, sweep, synth, verify
 
 
 class _Commands(click.Group):
@@ -51,7 +51,7 @@ def commands() -> None:
 
 
 for _command in (
-    *(run.run, circuits.compile_, circuits.verify, circuits.synth, sweep.sweep, boards.build, boards.stream),
+    *(run.run, compile.compile_, verify.verify, synth.synth, sweep.sweep, boards.build, boards.stream),
     *(checker.classify, checker.decompose, explain.explain, decisions.sat, decisions.equiv, decisions.automaton),
     omega.omega,
 ):

@@ -18,19 +18,10 @@ from ..hardware.options import Options
 from ..logic.frames import whole_frames
 from ..tools import optional
 from ..traces.trace import Reading, Trace
-from .circuits import name_option
-from .shared import (
-    PATH,
-    POSITIVE,
-    Given,
-    circuit,
-    json_flag,
-    operators_option,
-    print_json,
-    reading,
-    specs,
-    timeout_option,
-)
+from .circuit_options import circuit, name_option
+from .shared import PATH, POSITIVE, json_flag, operators_option, print_json, timeout_option
+from .spec_options import Given, specs
+from .trace_options import reading
 
 if TYPE_CHECKING:
     from ..fpga.host import Board

@@ -12,7 +12,8 @@ from ..algebra.wording import MEANINGS, UNKNOWN, explain_witness, needs, report,
 from ..compiler.checker import Language, languages
 from ..explain.decomposition import decomposition_text
 from ..files import write_files
-from .shared import PATH, Given, json_flag, operators_option, print_json, specs
+from .shared import PATH, json_flag, operators_option, print_json
+from .spec_options import Given, specs
 
 
 @click.command()

@@ -13,7 +13,8 @@ from ..compiler.vectorial import Invalid, dfa_of
 from ..explain.automaton_text import as_dot, as_json_text, as_table
 from ..files import write_files
 from ..logic.domain import Domain
-from .shared import PATH, Given, json_flag, print_json, specs
+from .shared import PATH, json_flag, print_json
+from .spec_options import Given, specs
 
 
 def _listed(domain: Domain, word: list[int] | None) -> list[Any] | None:

@@ -13,7 +13,10 @@ from ..logic.domain import unpack
 from ..logic.frames import whole_frames
 from ..syntax.words import parse_word
 from ..traces.trace import Reading, Trace
-from .shared import PATH, Given, circuit, reading, specs
+from .circuit_options import circuit
+from .shared import PATH
+from .spec_options import Given, specs
+from .trace_options import reading
 
 _MOST_RULES = 8
 _LONGEST_WORD = 200

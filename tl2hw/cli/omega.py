@@ -17,7 +17,8 @@ from ..syntax.printer import Named, Printer, declaration
 from ..syntax.words import parse_word
 from ..vector.graph import Graph
 from ..vector.lower import Lowering
-from .shared import Given, json_flag, limit_option, parse_limits, print_json, specs
+from .shared import json_flag, print_json
+from .spec_options import Given, limit_option, parse_limits, specs
 
 alphabet_option = click.option("--alphabet", metavar="LETTERS", help="As in abc.  [default: the letters that occur]")
 

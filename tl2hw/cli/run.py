@@ -14,7 +14,9 @@ from ..engine.results import Result
 from ..logic.frames import Rows
 from ..logic.spec import Spec
 from ..traces.trace import Reading, Trace
-from .shared import Given, engine_option, json_flag, print_json, reading, specs
+from .shared import engine_option, json_flag, print_json
+from .spec_options import Given, specs
+from .trace_options import reading
 
 _LINES_AT_ONCE = 1 << 16
 _PROGRESS_BYTES = 1 << 24

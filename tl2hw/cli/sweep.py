@@ -14,8 +14,9 @@ import click
 from ..files import cache_folder, write_files
 from ..fpga.devices import DEVICES
 from ..hardware.options import Options
-from .circuits import device_option, seeds_option
-from .shared import PATH, POSITIVE, Given, json_flag, operators_option, print_json, specs, timeout_option
+from .shared import PATH, POSITIVE, json_flag, operators_option, print_json, timeout_option
+from .spec_options import Given, specs
+from .synth import device_option, seeds_option
 
 _COLUMNS = {
     "width": "W",

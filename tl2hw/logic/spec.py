@@ -41,6 +41,8 @@ class Spec:
     limits: Limits
     initial: str | None = None
     """The `state` in which the claimed automaton starts."""
+    warnings: tuple[str, ...] = ()
+    """What the reader found doubtful, each made by `errors.warning`."""
 
     @property
     def rules(self) -> tuple[Rule, ...]:

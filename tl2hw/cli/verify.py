@@ -1,8 +1,7 @@
-"""`tl2hw compile`, `verify` and `synth`."""
+"""`tl2hw verify`."""
 
 from __future__ import annotations
 
-import json
 import shutil
 import sys
 from pathlib import Path
@@ -12,56 +11,18 @@ import click
 
 from ..errors import Error
 from ..files import write_files
-from ..fpga.devices import DEVICES
 from ..hardware.options import Options
 from ..logic.frames import whole_frames
 from ..traces.trace import Reading, Trace
 from ..vector.plan import Plan
-from .shared import (
-    PATH,
-    POSITIVE,
-    Given,
-    circuit,
-    json_flag,
-    operators_option,
-    print_json,
-    reading,
-    specs,
-    timeout_option,
-)
+from .circuit_options import circuit, name_option
+from .shared import PATH, operators_option, timeout_option
+from .spec_options import Given, specs
+from .trace_options import reading
 
 if TYPE_CHECKING:
     from ..hardware.design import Design
     from ..verify.dut import Dut
-
-name_option = click.option("--name", metavar="MODULE", help="The module's name.  [default: from SPEC]")
-device_option = click.option("--device", type=click.Choice(list(DEVICES)), default="ecp5-85k", show_default=True)
-seeds_option = click.option(
-    "--seeds", type=POSITIVE, default=3, show_default=True, help="Route with seeds 1 to N; keep the best."
-)
-
-
-@click.command("compile")
-@specs()
-@circuit()
-@operators_option
-@name_option
-@click.option("-o", "--output", "folder", type=PATH, default="build", show_default=True, metavar="DIR")
-def compile_(given: Given, options: Options, operators: str | None, name: str | None, folder: Path) -> None:
-    """Write Verilog, a JSON manifest, test benches and a FuseSoC core file."""
-    from ..verify.benches import bench_files
-
-    compilation = given.compilation(operators)
-    design = given.design(compilation, options, name)
-    verilog = folder / f"{design.name}.v"
-    files = {verilog: design.verilog, verilog.with_suffix(".json"): json.dumps(design.manifest, indent=2) + "\n"}
-    files |= {folder / "bench" / file: text for file, text in bench_files(design, compilation.runner).items()}
-    files[verilog.with_suffix(".core")] = files.pop(folder / "bench" / f"{design.name}.core")
-    given.protect(files)
-    write_files(files)
-    used = ", ".join(design.manifest["operators"]) or "none"
-    click.echo(f"{options.width} positions a clock, latency {design.manifest['latency']}, operators: {used}", err=True)
-    click.echo(verilog)
 
 
 @click.command()
@@ -141,29 +102,3 @@ def _prove(design: Design, plan: Plan, dut: Dut | None, vcd: Path | None, timeou
     if verdict.waves and vcd:
         write_files({vcd: verdict.waves})
     sys.exit({"proved": 0, "failed": 1, "bounded": 2}[verdict.status])
-
-
-@click.command()
-@specs()
-@circuit()
-@operators_option
-@device_option
-@seeds_option
-@timeout_option(1800)
-@json_flag
-def synth(
-    given: Given, options: Options, operators: str | None, device: str, seeds: int, timeout: float, as_json: bool
-) -> None:
-    """Place and route, and print the clock, the throughput and the size."""
-    from ..fpga.synth import Job, measure
-
-    design = given.design(given.compilation(operators), options, "matcher")
-    result = measure(
-        Job.of(design, DEVICES[device]), range(1, seeds + 1), timeout, lambda step: click.echo(step, err=True)
-    )
-    result |= {"width": options.width, "latency": design.pipeline.port_latency}
-    if as_json:
-        return print_json(result)
-    click.echo(f"{result['fmax_mhz']:.1f} MHz, {result['gbps']:.1f} Gbit/s at W = {options.width} on {device}")
-    click.echo(f"{result['luts']:,} LUTs, {result['ffs']:,} flip-flops, {result['rams']} block RAMs")
-    return click.echo("This is nextpnr's timing analysis, not a run on a board.")
