@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,13 +16,15 @@ import click
 from ..algebra.operators import Operators
 from ..compilation import Compilation
 from ..compiler.vectorial import with_states
-from ..errors import Error, Source, suggestion
+from ..errors import Error, Source
 from ..hardware.options import Options
 from ..hardware.text import identifier, is_module_name
 from ..limits import Limits
 from ..logic.spec import Spec
-from ..syntax.sources import load_spec
-from ..syntax.spec import parse_text
+from ..sva.options import Elaboration, is_system_verilog
+from ..syntax.options import ReadOptions
+from ..syntax.sources import load_spec, text_spec
+from . import trace_options
 from .shared import PATH, Command, Decorator, with_options
 
 if TYPE_CHECKING:
@@ -74,19 +78,44 @@ limit_option = click.option(
 )
 
 
-def _only(spec: Spec, names: tuple[str, ...]) -> Spec:
-    known = [rule.name for rule in spec.rules]
-    for name in names:
-        if name not in known:
-            raise Error(f"there is no rule `{name}`{suggestion(name, known)}")
-    kept = tuple(rule for rule in spec.definitions if rule.kind == "let" or rule.name in names)
-    return replace(spec, definitions=kept, initial=spec.initial if spec.initial in names else None) if names else spec
+skip_option = click.option(
+    "--skip-unsupported", is_flag=True, help="List the rules or assertions that cannot be compiled, and go on."
+)
+
+
+def elaboration_options(command: Command) -> Command:
+    """Passes `elaboration`, for SystemVerilog files."""
+
+    def wrapper(
+        includes: tuple[Path, ...], defines: tuple[str, ...], parameters: tuple[str, ...], top: str | None, **rest: Any
+    ) -> Any:
+        return command(elaboration=Elaboration(includes, defines, parameters, top), **rest)
+
+    return with_options(
+        command,
+        wrapper,
+        click.option("-I", "includes", multiple=True, type=PATH, metavar="DIR", help="SystemVerilog: include folder."),
+        click.option("-D", "defines", multiple=True, metavar="NAME[=TEXT]", help="SystemVerilog: define a macro."),
+        click.option("-G", "parameters", multiple=True, metavar="NAME=VALUE", help="SystemVerilog: set a parameter."),
+        click.option("--top", metavar="MODULE", help="SystemVerilog: the top module."),
+    )
+
+
+def _split(usage: str, files: tuple[Path, ...], texts: int) -> tuple[list[list[Path]], list[Path]]:
+    """The files of each SPEC that no -e stands for, and the inputs."""
+    words = usage.split()
+    count, required = words.count("SPEC"), words.count("INPUT")
+    groups = [[path] for path in files[: max(0, count - texts)]]
+    if count == 1 and groups and is_system_verilog(files[0]):
+        groups[0] += takewhile(is_system_verilog, files[1:])
+    inputs = list(files[sum(map(len, groups)) :])
+    if texts + len(groups) != count or not required <= len(inputs) <= len(words) - count:
+        raise click.UsageError(f"expected {usage}, where -e TEXT may stand for a SPEC")
+    return groups, inputs
 
 
 def specs(usage: str = "SPEC") -> Decorator:
     """Passes `given`. `usage` lists the arguments: each SPEC, then INPUT, or [INPUT] if it is optional."""
-    words = usage.split()
-    count = words.count("SPEC")
 
     def decorate(command: Command) -> Command:
         def wrapper(
@@ -94,31 +123,41 @@ def specs(usage: str = "SPEC") -> Decorator:
             text: tuple[str, ...],
             rule: tuple[str, ...],
             states: bool,
+            skip_unsupported: bool,
+            utf8: bool,
+            elaboration: Elaboration,
             limit: tuple[str, ...],
             **rest: Any,
         ) -> Any:
-            spare = len(files) + len(text) - count
-            if len(text) > count or not words.count("INPUT") <= spare <= len(words) - count:
-                raise click.UsageError(f"expected {usage}, where -e TEXT may stand for a SPEC")
-            limits, named = parse_limits(limit), files[: count - len(text)]
-            loaded = [parse_text(Source("-e", item), limits) for item in text]
-            loaded += [load_spec(path, limits, states) for path in named]
-            loaded = [_only(spec, rule) for spec in loaded]
+            groups, inputs = _split(usage, files, len(text))
+
+            @cache
+            def trace_names() -> Collection[str]:
+                read = getattr(trace_options, "signal_names", None)
+                return read(inputs[0], rest) if inputs and read else ()
+
+            limits = parse_limits(limit)
+            options = ReadOptions(states, rule, skip_unsupported, utf8, trace_names, elaboration)
+            loaded = [text_spec(Source("-e", item), limits, options) for item in text]
+            loaded += [load_spec(group, limits, options) for group in groups]
             for warning in (warning for spec in loaded for warning in spec.warnings):
                 click.echo(warning, err=True)
             if states:
                 loaded = [with_states(spec) if len(spec.rules) == 1 else spec for spec in loaded]
-            names = ["-e"] * len(text) + list(map(str, named))
-            return command(given=Given(loaded, names, list(files[len(named) :])), **rest)
+            names = ["-e"] * len(text) + [str(path) for group in groups for path in group]
+            return command(given=Given(loaded, names, inputs), **rest)
 
-        return with_options(
+        wrapper = with_options(
             command,
             wrapper,
             click.argument("files", nargs=-1, type=PATH, metavar=usage),
             click.option("-e", "text", multiple=True, metavar="TEXT", help="A formula or /regex/ in place of SPEC."),
             click.option("--rule", multiple=True, metavar="NAME", help="Keep only this rule; may be repeated."),
             click.option("--states", is_flag=True, help="Add an output for each state of the automaton."),
+            click.option("--utf8", is_flag=True, help="Read regexes as UTF-8 characters, not as bytes."),
+            skip_option,
             limit_option,
         )
+        return elaboration_options(wrapper)
 
     return decorate

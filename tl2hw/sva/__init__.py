@@ -1,0 +1,1 @@
+"""SystemVerilog assertions to specs, through pyslang."""
