@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,22 +18,48 @@ from .hardware.options import Options
 from .limits import Limits
 from .logic.frames import Piece
 from .logic.spec import Spec
-from .syntax.sources import load_spec
-from .syntax.spec import parse_text
+from .sva.options import Elaboration
+from .syntax.options import ReadOptions
+from .syntax.sources import load_spec, text_spec
 from .traces.values import frame_of
 
 if TYPE_CHECKING:
     from amaranth.lib import wiring
 
+    from .hardware.design import Design
+
+_Path = str | os.PathLike[str]
+
+
+class SpecWarning(UserWarning):
+    """Something that the reader or the compiler found doubtful, in the words that the commands print."""
+
 
 class Program:
-    """Compiled rules. Make one with `tl2hw.compile` or `tl2hw.load`."""
+    """Compiled rules. Make one with `tl2hw.compile` or `tl2hw.load`.
+
+    `warnings` has the text of each `SpecWarning` so far. Building a circuit can add to them.
+    """
 
     def __init__(self, spec: Spec, operators: str | None = None) -> None:
         self._compilation = Compilation(spec, None if operators is None else Operators.parse(str(operators)))
         self._runner = self._compilation.runner
         if operators is not None:
             self._compilation.hardware_plan  # noqa: B018 - a set that is too weak is refused now
+        self.warnings: list[str] = []
+        self._warn([*spec.warnings, *self._runner.plan.warnings])
+
+    def _warn(self, texts: Iterable[str]) -> None:
+        for text in texts:
+            if text not in self.warnings:
+                self.warnings.append(text)
+                # The user's call is three frames up, whether it reads a spec or builds a circuit.
+                warnings.warn(text, SpecWarning, stacklevel=4)
+
+    def _design(self, name: str, **choices: Any) -> Design:
+        design = self._compilation.design(Options(**choices), name)
+        self._warn(design.warnings)
+        return design
 
     @property
     def outputs(self) -> list[str]:
@@ -54,11 +82,29 @@ class Program:
             offset += result.count
         return {name: np.concatenate(parts) for name, parts in found.items()}
 
-    def component(self, width: int = 8, *, report: str = "position", optimize: str = "speed") -> wiring.Component:
+    def component(
+        self,
+        width: int = 8,
+        *,
+        report: str = "position",
+        optimize: str = "speed",
+        tkeep: str = "packed",
+        tid_width: int = 0,
+        tdest_width: int = 0,
+        tuser_width: int = 0,
+    ) -> wiring.Component:
         """An Amaranth component with the streams `i` and `o`, which takes `width` positions every clock."""
-        from .hardware.matcher import Matcher
-
-        return Matcher(self._compilation.design(Options(width, "axis", report, optimize)).pipeline)  # type: ignore[arg-type]
+        design = self._design(
+            "matcher",
+            width=width,
+            report=report,
+            optimize=optimize,
+            tkeep=tkeep,
+            tid_width=tid_width,
+            tdest_width=tdest_width,
+            tuser_width=tuser_width,
+        )
+        return design.component()
 
     def verilog(
         self,
@@ -68,12 +114,29 @@ class Program:
         interface: str = "axis",
         report: str = "position",
         optimize: str = "speed",
+        tkeep: str = "packed",
+        tid_width: int = 0,
+        tdest_width: int = 0,
+        tuser_width: int = 0,
     ) -> str:
         """A Verilog module that takes `width` positions every clock."""
-        return self._compilation.design(Options(width, interface, report, optimize), name).verilog  # type: ignore[arg-type]
+        design = self._design(
+            name,
+            width=width,
+            interface=interface,
+            report=report,
+            optimize=optimize,
+            tkeep=tkeep,
+            tid_width=tid_width,
+            tdest_width=tdest_width,
+            tuser_width=tuser_width,
+        )
+        return design.verilog
 
     def __repr__(self) -> str:
-        shown = ", ".join(self.outputs[:6]) + ", ..." * (len(self.outputs) > 6)
+        shown = ", ".join(self.outputs[:6])
+        if len(self.outputs) > 6:
+            shown += ", ..."
         return f"<tl2hw.Program over {self._runner.plan.domain.kind}: {shown}>"
 
     def _repr_html_(self) -> str:
@@ -82,22 +145,61 @@ class Program:
         return summary_html(self._compilation)
 
 
-def compile(text: str, *, operators: str | None = None, limits: dict[str, int] | None = None) -> Program:
+def compile(
+    text: str,
+    *,
+    operators: str | None = None,
+    limits: dict[str, int] | None = None,
+    utf8: bool = False,
+    skip_unsupported: bool = False,
+) -> Program:
     """A spec, or a single formula whose output is `out`."""
     if not isinstance(text, str):
         raise Error(f"a spec must be a str, not {type(text).__name__}; `tl2hw.load` reads a file")
     source = Source("<spec>", text.replace("\r\n", "\n").replace("\r", "\n"))
-    return Program(parse_text(source, Limits.changed(limits or {})), operators)
+    reading = ReadOptions(skip_unsupported=skip_unsupported, utf8=utf8)
+    return Program(text_spec(source, Limits.changed(limits or {}), reading), operators)
 
 
 def load(
-    path: str | os.PathLike[str],
+    path: _Path | Sequence[_Path],
     *,
     states: bool = False,
     operators: str | None = None,
     limits: dict[str, int] | None = None,
+    utf8: bool = False,
+    skip_unsupported: bool = False,
+    includes: _Path | Sequence[_Path] = (),
+    defines: Mapping[str, object] | None = None,
+    parameters: Mapping[str, object] | None = None,
+    top: str | None = None,
 ) -> Program:
-    """A spec, a rule list or an automaton. With `states`, an automaton has an output for each state too."""
-    if not isinstance(path, str | os.PathLike):
-        raise Error(f"a path must be a str or a path object, not {type(path).__name__}")
-    return Program(load_spec(Path(path), Limits.changed(limits or {}), states), operators)
+    """A spec, a rule list, an automaton, or SystemVerilog files.
+
+    With `states`, an automaton has an output for each state too. The last four arguments are SystemVerilog's
+    `-I`, `-D`, `-G` and `--top`; a macro whose value is None is defined with no text.
+    """
+    if top is not None and not isinstance(top, str):
+        raise Error(f"`top` must be a module's name, not {top!r}")
+    macros, overrides = _settings("defines", defines), _settings("parameters", parameters)
+    elaboration = Elaboration(_paths(includes), macros, overrides, top)
+    reading = ReadOptions(states, skip_unsupported=skip_unsupported, utf8=utf8, elaboration=elaboration)
+    return Program(load_spec(_paths(path), Limits.changed(limits or {}), reading), operators)
+
+
+def _paths(given: object) -> tuple[Path, ...]:
+    paths = given if isinstance(given, list | tuple) else [given]
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise Error(f"a path must be a str or a path object, not {type(path).__name__}")
+    return tuple(map(Path, paths))
+
+
+def _settings(argument: str, values: Mapping[str, object] | None) -> tuple[str, ...]:
+    """Each as NAME=VALUE, the way the commands take it."""
+    if values is None:
+        return ()
+    if not isinstance(values, Mapping):
+        raise Error(f"`{argument}` must be a dict from names to values, not {type(values).__name__}")
+    numeric = {name: int(value) if isinstance(value, bool) else value for name, value in values.items()}
+    return tuple(name if value is None else f"{name}={value}" for name, value in numeric.items())

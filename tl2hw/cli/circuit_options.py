@@ -2,49 +2,51 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, get_args
+from dataclasses import fields
+from typing import Any, get_args
 
 import click
 
-from ..hardware.options import Goal, Interface, Options, Report
+from ..hardware.options import Goal, Interface, Keep, Options, Report
 from .shared import POSITIVE, Command, Decorator, with_options
 
-if TYPE_CHECKING:
-    pass
-
 name_option = click.option("--name", metavar="MODULE", help="The module's name.  [default: from SPEC]")
+
+
+def _choice(flag: str, kind: Any, text: str) -> Decorator:
+    values = get_args(kind)
+    return click.option(flag, type=click.Choice(values), default=values[0], show_default=True, help=text)
+
+
+def _sideband(signal: str) -> Decorator:
+    text = f"With --report forward: pass {signal} through."
+    return click.option(f"--{signal}-width", type=click.IntRange(min=0), default=0, metavar="BITS", help=text)
+
+
+_WIDTH = click.option("-w", "--width", type=POSITIVE, help="Positions per clock.  [default: 8; plain: 1]")
+_PORTS = (
+    _choice("--interface", Interface, "AXI4-Stream, or a port for each signal."),
+    _choice("--report", Report, "Bits for each position or frame; a record for each match; or the frames, marked."),
+    _choice("--tkeep", Keep, "Only a frame's last beat is short, or null bytes may be anywhere."),
+    *map(_sideband, ("tid", "tdest", "tuser")),
+)
+_PIPELINE = (
+    _choice("--optimize", Goal, "Pipeline for the clock, or leave the registers out."),
+    click.option("--levels", type=POSITIVE, help="LUTs in series between registers.  [default: 2]"),
+    click.option("--max-latency", type=POSITIVE, metavar="CLOCKS", help="Pipeline less, to answer in time."),
+)
 
 
 def circuit(*, ports: bool = True) -> Decorator:
     """Passes `options`. Without `ports`, the interface is not the user's to choose."""
 
     def decorate(command: Command) -> Command:
-        def wrapper(
-            width: int | None,
-            optimize: Goal,
-            levels: int | None,
-            max_latency: int | None,
-            interface: Interface = "axis",
-            report: Report = "position",
-            **rest: Any,
-        ) -> Any:
-            width = width or (1 if interface == "plain" else Options.width)
-            return command(options=Options(width, interface, report, optimize, levels, max_latency), **rest)
+        def wrapper(**rest: Any) -> Any:
+            chosen = {field.name: rest.pop(field.name) for field in fields(Options) if field.name in rest}
+            if chosen["width"] is None:
+                chosen["width"] = 1 if chosen.get("interface") == "plain" else Options.width
+            return command(options=Options(**chosen), **rest)
 
-        def choice(flag: str, kind: Any, text: str) -> Decorator:
-            return click.option(
-                flag, type=click.Choice(get_args(kind)), default=get_args(kind)[0], show_default=True, help=text
-            )
-
-        return with_options(
-            command,
-            wrapper,
-            click.option("-w", "--width", type=POSITIVE, help="Positions per clock.  [default: 8; plain: 1]"),
-            *[choice("--interface", Interface, "AXI4-Stream, or a port for each signal.")] * ports,
-            *[choice("--report", Report, "A result for each position, or for each frame.")] * ports,
-            choice("--optimize", Goal, "Pipeline for the clock, or leave the registers out."),
-            click.option("--levels", type=POSITIVE, help="LUTs in series between registers.  [default: 2]"),
-            click.option("--max-latency", type=POSITIVE, metavar="CLOCKS", help="Pipeline less, to answer in time."),
-        )
+        return with_options(command, wrapper, _WIDTH, *(_PORTS if ports else ()), *_PIPELINE)
 
     return decorate

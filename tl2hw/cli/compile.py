@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -13,9 +12,6 @@ from ..hardware.options import Options
 from .circuit_options import circuit, name_option
 from .shared import PATH, operators_option
 from .spec_options import Given, specs
-
-if TYPE_CHECKING:
-    pass
 
 
 @click.command("compile")

@@ -47,5 +47,5 @@ def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
         "ports": [asdict(port) for port in ports_of(pipeline, name)],
         "operators": plan.operators(plan.outputs),
         "outputs": outputs,
-        "warnings": plan.warnings,
+        "warnings": [*spec.warnings, *plan.warnings],
     }
