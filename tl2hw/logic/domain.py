@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -16,17 +17,32 @@ Bits: TypeAlias = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Field:
-    """Adjacent bits of a lane, read as an unsigned number."""
+    """Adjacent bits of a lane. `read` and the core formulas take them as an unsigned number."""
 
     name: str
     offset: int
     width: int
+    # A board knows its spec by a digest of `repr(domain)`, so what does not move a bit stays out of it.
+    numbering: tuple[int, int] | None = dataclasses.field(default=None, repr=False)
+    """The indices of the most and the least significant bit, if they were declared, as in `addr[9:2]`."""
+    signed: bool = dataclasses.field(default=False, repr=False)
+    alias_of: str | None = dataclasses.field(default=None, repr=False)
+    """The signal's name in a trace, if it is not `name`."""
+    unknown_of: str | None = dataclasses.field(default=None, repr=False)
+    """If set, this is no signal: its bits say which bits of the field of that name are X or Z."""
+
+    @property
+    def indices(self) -> range:
+        """The index that each bit goes by, from the least significant."""
+        left, right = self.numbering or (self.width - 1, 0)
+        return range(right, left + 1) if left >= right else range(right, left - 1, -1)
 
     def read(self, symbol: int) -> int:
         return symbol >> self.offset & (1 << self.width) - 1
 
-    def bit(self, index: int) -> Field:
-        return self if self.width == 1 else Field(f"{self.name}[{index}]", self.offset + index, 1)
+    def bit(self, place: int) -> Field:
+        """`place` counts from the least significant bit, whatever the numbering."""
+        return self if self.width == 1 else Field(f"{self.name}[{self.indices[place]}]", self.offset + place, 1)
 
 
 BYTE = Field("byte", 0, 8)

@@ -9,10 +9,12 @@ from typing import Literal, TypeAlias
 
 from ..errors import Span
 from ..limits import Limits
-from .domain import Domain
-from .formula import Formula, Run
+from .domain import Domain, Field
+from .formula import Compare, Formula, Member, Run, nodes_of
+from .properties import Assertion, Event, Outcome, has_antecedent
 
-Kind: TypeAlias = Literal["let", "match", "accept", "monitor", "state"]
+Directive: TypeAlias = Literal["assert", "assume", "cover"]
+Kind: TypeAlias = Literal["let", "match", "accept", "monitor", "state", Directive]
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,33 @@ class Rule:
     span: Span | None = None
     parts: tuple[tuple[Span, Formula], ...] = ()
     """Its subformulas, innermost first. A span may stop short of the brackets that it opens or closes."""
+    clock: str | None = None
+    """The clock that an assertion names, spelled as for `--clock`."""
+
+    @staticmethod
+    def of_assertion(
+        kind: Directive, name: str, assertion: Assertion, text: str, span: Span | None, clock: str | None = None
+    ) -> Rule:
+        event = Event.COVERED if kind == "cover" else Event.FAILED
+        return Rule(kind, name, Outcome(assertion, event), text, span, clock=clock)
+
+    @property
+    def assertion(self) -> Assertion | None:
+        return self.formula.assertion if isinstance(self.formula, Outcome) else None
+
+    @property
+    def triggered(self) -> Formula | None:
+        """Where an assertion's antecedent matches, if it has one. Reports run this as a `match` of their own."""
+        if self.assertion is None or not has_antecedent(self.assertion.body):
+            return None
+        return Outcome(self.assertion, Event.TRIGGERED)
+
+    @property
+    def left_open(self) -> Formula | None:
+        """Where the frame may not end, if an `assert` or `assume` has a strong operator."""
+        if self.assertion is None or self.kind == "cover" or not self.assertion.may_stay_open:
+            return None
+        return Outcome(self.assertion, Event.OPEN)
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -51,6 +80,17 @@ class Spec:
     @property
     def outputs(self) -> tuple[str, ...]:
         return tuple(name for rule in self.definitions for name in rule.outputs)
+
+
+def fields_read(formula: Formula, domain: Domain) -> list[Field]:
+    """The fields of which `formula` reads some bit, in declared order."""
+    bits = 0
+    for node in nodes_of([formula]):
+        if isinstance(node, Member | Compare):
+            for part in (node.field,) if isinstance(node, Member) else (node.left, node.right):
+                if isinstance(part, Field):
+                    bits |= (1 << part.width) - 1 << part.offset
+    return [field for field in domain.fields if field.read(bits)]
 
 
 def automaton_spec(

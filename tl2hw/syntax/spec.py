@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from itertools import groupby
-from typing import cast, get_args
+from typing import cast
 
 from ..errors import Error, Source, Span, suggestion
 from ..limits import Limits
@@ -16,7 +16,7 @@ from .groups import cayley_table
 from .lexer import Lexeme, statements
 from .scope import Scope
 
-_DEFINITIONS = get_args(Kind)
+_DEFINITIONS = ("let", "match", "accept", "monitor", "state")
 _STATEMENTS = (*_DEFINITIONS, "input", "alphabet", "group", "initial")
 _MAX_LANE_BITS = 4096
 
