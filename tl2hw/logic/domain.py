@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import struct
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -30,6 +31,10 @@ class Field:
     """The signal's name in a trace, if it is not `name`."""
     unknown_of: str | None = dataclasses.field(default=None, repr=False)
     """If set, this is no signal: its bits say which bits of the field of that name are X or Z."""
+    labels: tuple[tuple[str, int], ...] = dataclasses.field(default=(), repr=False)
+    """The values of an enumeration, by the names that a trace may give in their place."""
+    real: bool = dataclasses.field(default=False, repr=False)
+    """Whether its 64 bits are the `real_code` of a number."""
 
     @property
     def indices(self) -> range:
@@ -46,6 +51,12 @@ class Field:
 
 
 BYTE = Field("byte", 0, 8)
+
+
+def real_code(number: float) -> int:
+    """The bits of a double, changed so that codes compare as their numbers do. Both zeros have one code."""
+    bits = int.from_bytes(struct.pack(">d", number + 0.0))
+    return bits ^ (1 << 64) - 1 if bits >> 63 else bits | 1 << 63
 
 
 @dataclass(frozen=True)

@@ -27,15 +27,11 @@ class Rule:
     span: Span | None = None
     parts: tuple[tuple[Span, Formula], ...] = ()
     """Its subformulas, innermost first. A span may stop short of the brackets that it opens or closes."""
-    clock: str | None = None
-    """The clock that an assertion names, spelled as for `--clock`."""
 
     @staticmethod
-    def of_assertion(
-        kind: Directive, name: str, assertion: Assertion, text: str, span: Span | None, clock: str | None = None
-    ) -> Rule:
+    def of_assertion(kind: Directive, name: str, assertion: Assertion, text: str, span: Span | None) -> Rule:
         event = Event.COVERED if kind == "cover" else Event.FAILED
-        return Rule(kind, name, Outcome(assertion, event), text, span, clock=clock)
+        return Rule(kind, name, Outcome(assertion, event), text, span)
 
     @property
     def assertion(self) -> Assertion | None:
@@ -72,6 +68,10 @@ class Spec:
     """The `state` in which the claimed automaton starts."""
     warnings: tuple[str, ...] = ()
     """What the reader found doubtful, each made by `errors.warning`."""
+    clock: str | None = None
+    """The clock that its assertions name, spelled as for `--clock`."""
+    top: str | None = None
+    """The module below which its signals are named."""
 
     @property
     def rules(self) -> tuple[Rule, ...]:
