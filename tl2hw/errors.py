@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 _EXCERPT_RADIUS = 60
@@ -67,6 +67,17 @@ class Error(Exception):
 
     def __str__(self) -> str:
         return _diagnostic("error", self.message, self.where)
+
+
+class Errors(Error):
+    """Several faults that were found together, such as every bad rule of a file."""
+
+    def __init__(self, errors: Sequence[Error], summary: str = "") -> None:
+        super().__init__(errors[0].message, errors[0].where)
+        self.errors, self.summary = list(errors), summary
+
+    def __str__(self) -> str:
+        return "\n".join(filter(None, [*map(str, self.errors), self.summary]))
 
 
 class LimitError(Error):

@@ -46,7 +46,8 @@ class _Commands(click.Group):
 def commands() -> None:
     """Compile temporal formulas, regexes and automata to wide, pipelined, verified Verilog.
 
-    SPEC is a .tl file, a rule list (.rules, .re, .txt) or an automaton (.json, .jff).
+    SPEC is a .tl file, SystemVerilog files (.sv), a rule list (.rules, .regex, .re, .txt) or an automaton
+    (.json, .jff).
     """
 
 
