@@ -2,86 +2,73 @@
 
 from __future__ import annotations
 
-import gc
-import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import dataclass
 
-from amaranth._toolchain.yosys import YosysError, find_yosys
-from amaranth.back import rtlil
-from amaranth.hdl import ClockSignal, Instance, ResetSignal
+from amaranth.hdl import ClockDomain, ClockSignal, Fragment, Instance, ResetSignal
 from amaranth.lib import wiring
 
-from ..errors import Error
 from ..logic.spec import Spec
 from .core import SeparateParts
 from .pipeline import Pipeline
 from .ports import Top
+from .rtl.flatten import Flat
+from .rtl.module import ModuleText
+from .rtl.spelling import folded
 from .text import comment
-from .tidy import fold_wires
-
-# Amaranth writes sums and selections at the widths that Verilog's own rules then extend or cut.
-_WAIVERS = ("WIDTHEXPAND", "WIDTHTRUNC")
-_KEEP = '(* keep_hierarchy = "yes" *)'
-# Amaranth's own script writes each reset as an `always @*` block, which Icarus leaves unknown under -g2012
-# when reset is active from the start. This one writes multiplexers.
-_SCRIPT = """read_rtlil <<rtlil
-{}
-rtlil
-proc -norom
-memory_collect
-attrmap -remove generator -remove top -remove src -remove amaranth.hierarchy
-attrmap -modattr -remove generator -remove top -remove src -remove amaranth.hierarchy
-write_verilog -norename
-"""
 
 
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Amaranth makes an object for each bit of each signal, and scanning them all doubles its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-def _modules(netlist: str) -> str:
-    try:
-        text = find_yosys(lambda version: version >= (0, 40)).run(
-            ["-q", "-"], _SCRIPT.format(netlist), ignore_warnings=True
-        )
-    except YosysError as failure:
-        raise Error(f"Yosys could not write the Verilog: {str(failure)[-2000:]}") from None
-    return fold_wires(re.sub(r"\A/\*.*?\*/\s*", "", text, flags=re.DOTALL)).rstrip()
+@dataclass(frozen=True)
+class Verilog:
+    text: str
+    names: dict[str, str]
+    """For each signal's dotted path in the Amaranth design, its name once the parts are flattened."""
 
 
 def to_verilog(spec: Spec, pipeline: Pipeline, name: str) -> str:
-    top, parts = Top(pipeline, name), []
+    return write_verilog(spec, pipeline, name).text
+
+
+def write_verilog(spec: Spec, pipeline: Pipeline, name: str) -> Verilog:
+    top = Top(pipeline, name)
+    parts: dict[str, tuple[str, dict[str, str]]] = {}
 
     def export(part: wiring.Component, instance: str) -> Instance:
-        """Amaranth's memory grows with the bits that it converts at once."""
-        module = f"{name}.core.{instance}"
-        # Amaranth cannot put an attribute on a module.
-        parts.append(f"\n{_KEEP}\n{_modules(rtlil.convert(part, module, emit_src=False))}")
-        gc.collect(0)
+        module = _part_module(part, f"{name}_{instance}")
+        parts[instance] = module.text, module.paths()
         ports = {f"{port[0]}_{port}": getattr(part, port) for port in part.signature.members}
-        return Instance(module, i_clk=ClockSignal(), i_rst=ResetSignal(), **ports)
+        return Instance(f"{name}_{instance}", i_clk=ClockSignal(), i_rst=ResetSignal(), **ports)
 
-    with _no_collection():
-        netlist = rtlil.convert(top, name, SeparateParts(export), ports=list(top.signals.values()), emit_src=False)
-    return "\n".join(
-        [
-            *(f"// {line}".rstrip() for line in _header(spec, pipeline, name)),
-            *(f"/* verilator lint_off {waiver} */" for waiver in _WAIVERS),
-            _modules(netlist),
-            *parts,
-            *(f"/* verilator lint_on {waiver} */" for waiver in _WAIVERS),
-            "",
-        ]
+    clock, *inputs = (port.name for port in top.ports if port.direction == "input")
+    outputs = [port.name for port in top.ports if port.direction == "output"]
+    flat = Flat(
+        Fragment.get(top, SeparateParts(export)),
+        [top.signals[port] for port in (clock, *inputs)],
+        [top.signals[port] for port in outputs],
+        top.domain,
     )
+    # Users may have connected the ports by position, so this order stays.
+    main = ModuleText(flat, name, [*inputs, *outputs, clock])
+    names = main.paths()
+    for child in flat.children:
+        names |= {".".join([*child.path, path]): f"{child.name}.{x}" for path, x in parts[child.name][1].items()}
+    lines = [
+        *(part for line in _header(spec, pipeline, name) for part in folded(f"// {line}".rstrip(), "//        ")),
+        # There are no delays here, and a `timescale of ours would spill into the files that follow.
+        "/* verilator lint_off TIMESCALEMOD */",
+        "\n\n".join([main.text, *(text for text, _ in parts.values())]),
+        "/* verilator lint_on TIMESCALEMOD */",
+        "",
+    ]
+    return Verilog("\n".join(lines), names)
+
+
+def _part_module(part: wiring.Component, name: str) -> ModuleText:
+    domain, members = ClockDomain("sync"), part.signature.members
+    inputs = [domain.clk, domain.rst, *(getattr(part, port) for port in members if members[port].flow is wiring.In)]
+    outputs = [getattr(part, port) for port in members if members[port].flow is wiring.Out]
+    flat = Flat(Fragment.get(part, None), inputs, outputs, domain)
+    return ModuleText(flat, name, list(flat.ports), keeps_hierarchy=True)
 
 
 def _header(spec: Spec, pipeline: Pipeline, name: str) -> Iterator[str]:
@@ -96,7 +83,8 @@ def _header(spec: Spec, pipeline: Pipeline, name: str) -> Iterator[str]:
         fields = ", ".join(f"[{f.offset + f.width - 1}:{f.offset}] {f.name}" for f in domain.fields)
         yield f"A lane is {8 * domain.lane_bytes} bits: {comment(fields, 2000)}."
         place = "r" if options.report == "frame" else f"r*{options.width} + lane"
-        yield f"Bit {place} of m_axis_tdata is output r{', once for each frame' * (options.report == 'frame')}."
+        when = ", once for each frame" if options.report == "frame" else ""
+        yield f"Bit {place} of m_axis_tdata is output r{when}."
     if domain.letters:
         yield "Letters: " + comment(
             ", ".join(f"{index} = {letter}" for index, letter in enumerate(domain.letters)), 2000
