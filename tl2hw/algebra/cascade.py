@@ -15,29 +15,29 @@ from ..automata.mealy import Mealy
 from ..limits import Limits
 from ..logic.formula import FALSE, TRUE, Formula, Map, Run
 from ..logic.maps import identity
+from .covers import Covers
 from .permutation_reset import Counting
 from .skeleton import Skeleton
-from .workbench import Workbench
 
 
 class Cascade:
     def __init__(self, automaton: Mealy, count: int, skeleton: Skeleton, counting: Counting, limits: Limits) -> None:
         self.skeleton = skeleton
-        self.bench = bench = Workbench(automaton, limits)
+        self.covers = covers = Covers(automaton, limits)
         self.levels: list[str | list[Run]] = []
         """From the top: a line about the level, or for one with a group, the bits of its coordinate."""
-        pair = bench.extend(0, lambda pair, _, letter: skeleton.moves[pair][letter])
+        pair = covers.extend(0, lambda pair, _, letter: skeleton.moves[pair][letter])
         phases = np.array([phase for _, phase in skeleton.pairs])[pair.values]
         for modulus, written in counting.lengths.items():
             self.levels.append(f"the position modulo {modulus}")
             for residue in range(modulus):
-                bench.provide(bench.residue(TRUE, modulus, written, residue), phases % modulus == residue)
-        self.current = bench.track(np.array([skeleton.number[top] for top in skeleton.tops])[phases])
+                covers.provide(covers.residue(TRUE, modulus, written, residue), phases % modulus == residue)
+        self.current = covers.track(np.array([skeleton.number[top] for top in skeleton.tops])[phases])
         found: list[Formula | None] = [None] * count
         for classes in [[], *self._levels()]:
             if classes:
                 self._add_level(classes)
-            found = [f or bench.express(bench.output(n)) for n, f in enumerate(found)]
+            found = [f or covers.express(covers.output(n)) for n, f in enumerate(found)]
             if all(found):
                 break
         self.formulas = [formula for formula in found if formula is not None]
@@ -69,7 +69,7 @@ class Cascade:
         return tiles
 
     def _add_level(self, classes: list[int]) -> None:
-        bench, skeleton = self.bench, self.skeleton
+        covers, skeleton = self.covers, self.skeleton
         tiles = self._coordinates(classes)
         before = self.current.values
         if tiles.keys().isdisjoint(before.tolist()):
@@ -84,7 +84,7 @@ class Cascade:
                 return tuple(tiles[target].index(skeleton.next[tile][letter]) for tile in tiles[source])
             return next(n for n, tile in enumerate(tiles[target]) if not image & ~skeleton.sets[tile])
 
-        rows = zip(before.tolist(), before[bench.moves].tolist(), strict=True)
+        rows = zip(before.tolist(), before[covers.moves].tolist(), strict=True)
         keys = [(source, letter, target) for source, row in rows for letter, target in enumerate(row)]
         actions = {key: action(*key) for key in dict.fromkeys(keys)}
         steps = [actions[key] for key in keys]
@@ -94,25 +94,25 @@ class Cascade:
         else:
             self.levels.append(f"a reset to one of {size} tiles")
             resets = np.array([x if isinstance(x, int) else -1 for x in steps])
-            coordinate = bench.latch_value(resets.reshape(bench.moves.shape))
+            coordinate = covers.latch_value(resets.reshape(covers.moves.shape))
         chosen = zip(self.current.values.tolist(), coordinate.tolist(), strict=True)
-        self.current = bench.track(np.array([tiles[index][n] if index in tiles else index for index, n in chosen]))
+        self.current = covers.track(np.array([tiles[index][n] if index in tiles else index for index, n in chosen]))
 
     def _group_level(self, steps: list[int | Map], size: int) -> NDArray[Any]:
         """Stands for the level as an automaton, so that its product never multiplies the configurations here."""
-        bench = self.bench
+        covers = self.covers
         maps = [x if isinstance(x, tuple) else (x,) * size for x in dict.fromkeys(steps)]
         number = {step: index for index, step in enumerate(dict.fromkeys(steps))}
-        taken = np.array([number[step] for step in steps]).reshape(bench.moves.shape)
-        guards = tuple(bench.express(taken == index) or FALSE for index in range(len(maps)))
+        taken = np.array([number[step] for step in steps]).reshape(covers.moves.shape)
+        guards = tuple(covers.express(taken == index) or FALSE for index in range(len(maps)))
         table = taken.tolist()
-        coordinate = bench.extend(0, lambda old, at, letter: maps[table[at][letter]][old]).values
+        coordinate = covers.extend(0, lambda old, at, letter: maps[table[at][letter]][old]).values
         shared = tuple(maps)
         bits = [
             Run(guards, shared, frozenset(n for n in range(size) if n >> bit & 1))
             for bit in range((size - 1).bit_length())
         ]
         for bit, formula in enumerate(bits):
-            bench.provide(formula, (coordinate >> bit & 1).astype(bool))
+            covers.provide(formula, (coordinate >> bit & 1).astype(bool))
         self.levels.append(bits)
         return coordinate

@@ -157,7 +157,9 @@ class Classification:
             return text.replace("E", "e^n").replace("(e)", "e")
 
         left, right = _IDENTITIES[name]
-        reason = f"the class cannot tell `{show(left)}` from `{show(right)}`" + " for large n" * ("^n" in show(left))
+        reason = f"the class cannot tell `{show(left)}` from `{show(right)}`"
+        if "^n" in show(left):
+            reason += " for large n"
         return self._differing(reason, words, spell(left), spell(right))
 
     def _boolean(self) -> Witness | None:

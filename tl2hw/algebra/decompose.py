@@ -25,8 +25,8 @@ from .operators import Operators
 from .ordered import shifts_and_flags, sticky_flags
 from .permutation_reset import Counting, PermutationReset
 from .skeleton import Permuted, Skeleton
+from .terms import Terms
 from .wording import LADDER, explain_witness
-from .workbench import Terms
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,9 @@ class Decomposer:
             if all(map(allowed.spelling, self._operators(found.formulas))):
                 return found
         elif "S" in allowed:
-            self._refuse(allowed, "aperiodic", *["stutter"] * ("YO" not in allowed))
+            self._refuse(allowed, "aperiodic")
+            if "YO" not in allowed:
+                self._refuse(allowed, "stutter")
         elif "Y" in allowed:
             self._refuse(allowed, "locally_r_trivial" if allowed.spelling("O") else "definite")
         else:

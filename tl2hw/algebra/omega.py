@@ -50,8 +50,11 @@ def _buchi(domain: Domain, terms: Sequence[tuple[Pattern, Pattern]], limits: Lim
             for moves, outputs in zip(machine.moves, machine.outputs, strict=True):
                 rows.append([1 << base + moves[letter] | outputs[letter] << between for letter in letters])
             rows[between] = rows[base]
-            initial |= (1 << base | matches_empty(prefix) << between) * (base == between + 1)
-    good = [[row * bool(accepting >> state & 1) for row in targets] for state, targets in enumerate(rows)]
+            if base == between + 1:
+                initial |= 1 << base
+                if matches_empty(prefix):
+                    initial |= 1 << between
+    good = [[row if accepting >> state & 1 else 0 for row in targets] for state, targets in enumerate(rows)]
     return initial, [tuple((a[n], b[n]) for a, b in zip(rows, good, strict=True)) for n in range(len(domain.letters))]
 
 

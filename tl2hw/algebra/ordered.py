@@ -8,7 +8,7 @@ from collections.abc import Callable
 from ..automata.graphs import components, members
 from ..automata.mealy import Mealy
 from ..logic.formula import TRUE, Formula
-from .workbench import Terms
+from .terms import Terms
 
 
 class _Builder(Terms):

@@ -18,8 +18,8 @@ from ..automata.mealy import Mealy
 from ..limits import Limits
 from ..logic.formula import Formula, Map, Product
 from ..logic.maps import closure, compose, identity, inverse
+from .covers import Column, Covers, Situations
 from .groups import Group
-from .workbench import Column, Situations, Workbench
 
 
 @dataclass(frozen=True)
@@ -38,16 +38,16 @@ class PermutationReset:
     """`formulas` are the `count` outputs of `automaton`."""
 
     def __init__(self, automaton: Mealy, count: int, counting: Counting, limits: Limits) -> None:
-        self.counting, self.bench = counting, Workbench(automaton, limits)
+        self.counting, self.covers = counting, Covers(automaton, limits)
         self.levels: list[str] = []
-        bench, maps = self.bench, automaton.maps
+        covers, maps = self.covers, automaton.maps
         resets = np.array([map_[0] if len(set(map_)) == 1 else -1 for map_ in maps])
         permutations = [identity(len(map_)) if len(set(map_)) == 1 else map_ for map_ in maps]
         group = Group(permutations)
         limits.check("semigroup", group.order, "the order of a group")
         elements = closure(group.generators, group.order) or []
         number = {element: index for index, element in enumerate(elements)}
-        factors = bench.track(np.tile([number[map_] for map_ in permutations], (len(bench.moves), 1)))
+        factors = covers.track(np.tile([number[map_] for map_ in permutations], (len(covers.moves), 1)))
         counts = counting.counts
         if group.is_solvable and (counts is None or all(prime in counts for prime in group.primes)):
             product = self._counters(factors, group, elements, number)
@@ -57,32 +57,32 @@ class PermutationReset:
             product = self._product(factors, elements, number)
         if (resets >= 0).any():
             self.levels.append(f"a reset to one of {len(maps[0])} tiles")
-            undone = np.argsort(np.array(elements), axis=1)[product.values[bench.moves], np.maximum(resets, 0)]
-            bench.latch_value(np.where(resets < 0, -1, undone))
-        self.formulas = [self._require(bench.output(n)) for n in range(count)]
+            undone = np.argsort(np.array(elements), axis=1)[product.values[covers.moves], np.maximum(resets, 0)]
+            covers.latch_value(np.where(resets < 0, -1, undone))
+        self.formulas = [self._require(covers.output(n)) for n in range(count)]
 
     def _require(self, situations: Situations) -> Formula:
-        formula = self.bench.express(situations)
+        formula = self.covers.express(situations)
         assert formula is not None
         return formula
 
     def _product(self, factors: Column, elements: list[Map], number: dict[Map, int]) -> Column:
-        bench = self.bench
+        covers = self.covers
         used = [index for index in np.unique(factors.values).tolist() if index]
         guards, maps = tuple(self._require(factors.values == index) for index in used), tuple(elements[n] for n in used)
         table = factors.values.tolist()
-        product = bench.extend(0, lambda g, at, letter: number[compose(elements[g], elements[table[at][letter]])])
+        product = covers.extend(0, lambda g, at, letter: number[compose(elements[g], elements[table[at][letter]])])
         tests = [Product(guards, maps, element) for element in elements]
         for images in np.array(elements).T:
             for image in np.unique(images):
                 sends = images == image
-                bench.provide(bench.any_of(*(tests[n] for n in np.flatnonzero(sends))), sends[product.values])
+                covers.provide(covers.any_of(*(tests[n] for n in np.flatnonzero(sends))), sends[product.values])
         return product
 
     def _counters(self, factors: Column, group: Group, elements: list[Map], number: dict[Map, int]) -> Column:
         """Each step of a composition series writes g as h t^c. A counter keeps c, and h goes to the next step."""
-        bench = self.bench
-        product = bench.track(np.zeros(len(bench.moves), int))
+        covers = self.covers
+        product = covers.track(np.zeros(len(covers.moves), int))
         order = group.order
         for generators in group.series()[1:]:
             subgroup = closure(generators, order) or []
@@ -103,27 +103,27 @@ class PermutationReset:
             def times(c: int, known: int, powers: list[Map] = powers) -> int:
                 return number[compose(powers[c], elements[known])]
 
-            factors.values = np.vectorize(cache(rest))(count[:, None], factors.values, count[bench.moves])
+            factors.values = np.vectorize(cache(rest))(count[:, None], factors.values, count[covers.moves])
             product.values = np.vectorize(cache(times))(count, product.values)
         return product
 
     def _sum(self, steps: NDArray[Any], prime: int) -> NDArray[Any]:
         """The running sum of `steps` modulo a prime. `count` adds ones, so each binary digit has its own."""
-        bench, counts = self.bench, self.counting.counts
+        covers, counts = self.covers, self.counting.counts
         residues: Sequence[Formula] = []
         for bit in range(prime.bit_length()):
             if (digit := (steps >> bit & 1).astype(bool)).any():
                 counted = self._require(digit)
                 own = {
-                    (r << bit) % prime: bench.residue(counted, prime, counts[prime] if counts else prime, r)
+                    (r << bit) % prime: covers.residue(counted, prime, counts[prime] if counts else prime, r)
                     for r in range(prime)
                 }
                 sums = (
-                    [bench.all_of(old, own[(r - s) % prime]) for s, old in enumerate(residues)] for r in range(prime)
+                    [covers.all_of(old, own[(r - s) % prime]) for s, old in enumerate(residues)] for r in range(prime)
                 )
-                residues = [bench.any_of(*terms) for terms in sums] if residues else [own[r] for r in range(prime)]
+                residues = [covers.any_of(*terms) for terms in sums] if residues else [own[r] for r in range(prime)]
         table = steps.tolist()
-        total = bench.extend(0, lambda c, at, letter: (c + table[at][letter]) % prime).values
+        total = covers.extend(0, lambda c, at, letter: (c + table[at][letter]) % prime).values
         for residue in range(prime == 2, prime):
-            bench.provide(residues[residue], total == residue)
+            covers.provide(residues[residue], total == residue)
         return total

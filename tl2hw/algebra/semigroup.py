@@ -25,7 +25,7 @@ class DClass:
     @property
     def group_order(self) -> int:
         """The order of its maximal subgroups, or 0 if it has none."""
-        return len(self.cells[0][0]) * self.is_regular
+        return len(self.cells[0][0]) if self.is_regular else 0
 
 
 class Semigroup:

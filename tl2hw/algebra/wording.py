@@ -59,7 +59,9 @@ def needs(language: Classification) -> str:
 
 def spell(letters: Letters, word: Word) -> str:
     symbols = [letters.samples[letter] for letter in word]
-    shown = letters.domain.spell_word(symbols[:200]) + f" ... ({len(word):,} letters)" * (len(word) > 200)
+    shown = letters.domain.spell_word(symbols[:200])
+    if len(word) > 200:
+        shown += f" ... ({len(word):,} letters)"
     return shown or "(empty)"
 
 

@@ -44,16 +44,16 @@ def monitor_automaton(graph: Graph, root: int, domain: Domain, limits: Limits) -
     top = _at_first_position(graph, root)
     serial = Serial.of(graph, [top, *fulfilments(graph, root)], domain.bits)
     size = domain.bits + len(serial.registers)
-    claims = [n for n, register in enumerate(serial.registers, domain.bits) if register.ahead]
+    prophecies = [n for n, register in enumerate(serial.registers, domain.bits) if register.ahead]
     with bounded():
-        progression = Progression(serial, domain, limits, spare=len(claims))
+        progression = Progression(serial, domain, limits, spare=len(prophecies))
         space = progression.space
-        # A claim's two variables must be neighbours, or saying that they agree takes exponential room.
+        # A prophecy's two variables must be neighbours, or saying that they agree takes exponential room.
         space.manager.set_var_order(
-            [v for n in range(size) for v in ([n, size + claims.index(n)] if n in claims else [n])]
+            [v for n in range(size) for v in ([n, size + prophecies.index(n)] if n in prophecies else [n])]
         )
-        tableau = Tableau(serial, domain, space, range(size), {n: size + place for place, n in enumerate(claims)})
-        live = substitute(tableau.can_go_on(space.true, tableau.outputs[1:]), tableau.claims.items())
+        tableau = Tableau(serial, domain, space, range(size), {n: size + place for place, n in enumerate(prophecies)})
+        live = substitute(tableau.can_go_on(space.true, tableau.outputs[1:]), tableau.prophecies.items())
         verdict = list(progression.past).index(domain.bits + serial.registers.index(Register(top, 0, False)))
 
         def judge(state: State) -> tuple[State | int, int]:

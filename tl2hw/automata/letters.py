@@ -111,7 +111,7 @@ class Letters:
                 atom = self._atoms[top]
                 with_it = high if high_set.imp(low_set).valid() else derived.all_of(atom, high)
                 without = low if low_set.imp(high_set).valid() else derived.all_of(derived.negate(atom), low)
-                formula = derived.any_of(*[with_it] * (high is not FALSE), *[without] * (low is not FALSE))
+                formula = derived.any_of(FALSE if high is FALSE else with_it, FALSE if low is FALSE else without)
                 self._formulas[ones, zeros] = formula, space.variables[top].ite(high_set, low_set)
             else:
                 self._formulas[ones, zeros] = yield self._condition(ones0 | ones1, zeros0 | zeros1)

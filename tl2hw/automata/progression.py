@@ -1,8 +1,8 @@
 """From a graph to the minimal automaton of what its outputs are at the last position of a word.
 
-The registers that run ahead are the states of an alternating automaton (Serre, section 8): each is a claim
-about the rest of the word, and is false when the word ends, which keeps `X` apart from `WX`. A state here
-gives each past register as a Boolean function of those claims, so past and future nest freely.
+The registers that run ahead are the states of an alternating automaton (Serre, section 8): each is a prophecy
+variable, which speaks of the rest of the word, and is false when the word ends, which keeps `X` apart from `WX`.
+A state here gives each past register as a Boolean function of those variables, so past and future nest freely.
 """
 
 from __future__ import annotations
@@ -39,9 +39,9 @@ class Progression:
         updates = serial.step.outputs[serial.output_count :]
         numbered = list(zip(range(serial.input_bits, len(space.variables)), serial.registers, updates, strict=False))
         self.past = {variable: update for variable, register, update in numbered if not register.ahead}
-        self.claims = {variable: update for variable, register, update in numbered if register.ahead}
+        self.prophecies = {variable: update for variable, register, update in numbered if register.ahead}
         self._splits: dict[Bdd, dict[Bdd, Bdd]] = {}
-        self._ending = Bdd.make_substitution((variable, space.false) for variable in self.claims)
+        self._ending = Bdd.make_substitution((variable, space.false) for variable in self.prophecies)
         self._values: list[Bdd] = []
         self._changing: list[int] = []
         changing: set[int] = set()
@@ -82,8 +82,8 @@ class Progression:
             elif registers[param].node_var() is None:
                 values[index] = registers[param]
             else:
-                # It depends only on claims made further in, whose new values are known by now.
-                known = ((claim, values[update]) for claim, update in self.claims.items() if claim < param)
+                # It depends only on prophecies made further in, whose new values are known by now.
+                known = ((prophecy, values[update]) for prophecy, update in self.prophecies.items() if prophecy < param)
                 values[index] = substitute(registers[param], known)
         now = [values[output].substitute(self._ending) for output in self.serial.step.outputs[:count]]
         functions = [*now, *(values[update] for update in self.past.values())]

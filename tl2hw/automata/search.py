@@ -49,7 +49,7 @@ def first_output(automaton: Mealy) -> list[int] | None:
 
 
 def _symbolic(tableau: Tableau, limits: Limits) -> list[int] | None:
-    ends = tableau.outputs[0] & tableau.space.all_of(~claim for claim in tableau.claims.values())
+    ends = tableau.outputs[0] & tableau.space.all_of(~prophecy for prophecy in tableau.prophecies.values())
     found = _walk(tableau, tableau.start, ends, tableau.space.true, limits)
     return found and found[0]
 
@@ -68,7 +68,7 @@ def _walk(tableau: Tableau, start: Bdd, goal: Bdd, along: Bdd, limits: Limits) -
     for ring in reversed(rings):
         values = [bool(value) for value in (state & ring & tableau.allowed).pick_cube() or []]
         word.append(sum(values[tableau.number[bit]] << bit for bit in range(len(tableau.inputs))))
-        fixed, after = list(enumerate(values)), (tableau.past | tableau.claims).items()
+        fixed, after = list(enumerate(values)), (tableau.past | tableau.prophecies).items()
         state = space.all_of(space.variables[v] if update.eval(fixed) else ~space.variables[v] for v, update in after)
     return word, state
 

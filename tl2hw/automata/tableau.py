@@ -14,9 +14,9 @@ from .letters import possible
 
 
 class Tableau:
-    """A state is the past registers before a position, with what the claims say from that position on.
+    """A state is the past registers before a position, with what the prophecies say from that position on.
 
-    `number[n]` is the variable of input n of the step, which for a claim speaks of the following position.
+    `number[n]` is the variable of input n of the step, which for a prophecy speaks of the following position.
     `present[n]` is the variable that speaks of this one.
     """
 
@@ -30,12 +30,12 @@ class Tableau:
         self.outputs = results[: serial.output_count]
         updates = dict(enumerate(results[serial.output_count :], domain.bits))
         self.past = {number[n]: update for n, update in updates.items() if n not in present}
-        self.claims = {present[n]: variables[n] for n in present}
+        self.prophecies = {present[n]: variables[n] for n in present}
         self.start = space.all_of(~space.variables[variable] for variable in self.past)
         honest = (space.variables[present[n]].equiv(updates[n]) for n in reversed(present))
         self.allowed = possible(domain, space, self.inputs) & space.all_of(honest)
-        self._advance = Bdd.make_substitution((self.past | self.claims).items())
-        self._chosen = space.all_of([*self.inputs, *self.claims.values()])
+        self._advance = Bdd.make_substitution((self.past | self.prophecies).items())
+        self._chosen = space.all_of([*self.inputs, *self.prophecies.values()])
 
     @staticmethod
     def of(serial: Serial, domain: Domain, limits: Limits, shifts: Sequence[int] = ()) -> Tableau:

@@ -9,7 +9,7 @@ import click
 from ..algebra.classes import CLASSES
 from ..algebra.operators import Operators
 from ..algebra.wording import MEANINGS, UNKNOWN, explain_witness, needs, report, unknown_report
-from ..compiler.checker import Language, languages
+from ..analysis.checker import Language, languages
 from ..explain.decomposition import decomposition_text
 from ..files import write_files
 from .shared import PATH, json_flag, operators_option, print_json
@@ -25,7 +25,9 @@ def classify(given: Given, as_json: bool) -> None:
         found = languages(given.spec)
         return print_json({x.name: report(x.classes) if x.classes else unknown_report(x.note) for x in found})
     for number, language in enumerate(languages(given.spec)):
-        click.echo("\n" * bool(number) + "\n".join(describe(language)))
+        if number:
+            click.echo()
+        click.echo("\n".join(describe(language)))
     return None
 
 
@@ -35,9 +37,10 @@ def describe(language: Language) -> list[str]:
         return [f"{language.name}: every class is unknown, because {language.note}"]
     size = f"{len(classes.semigroup):,} elements" if classes.semigroup else "more elements than the limit"
     primes = classes.primes()
-    lines = [
-        f"{language.name}: {needs(classes)}",
-        *[f"  Note: {language.note}."] * bool(language.note),
+    lines = [f"{language.name}: {needs(classes)}"]
+    if language.note:
+        lines.append(f"  Note: {language.note}.")
+    lines += [
         f"  Its minimal DFA has {len(classes.dfa.moves):,} states. Its semigroup has {size}.",
         f"  The primes of its groups: {UNKNOWN if primes is None else ', '.join(map(str, primes)) or 'none'}.",
     ]

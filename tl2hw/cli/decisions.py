@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from ..compiler.decisions import Model, differences, satisfy
-from ..compiler.vectorial import Invalid, dfa_of
+from ..analysis.decisions import Model, differences, satisfy
+from ..analysis.vectorial import Invalid, dfa_of
 from ..explain.automaton_text import as_dot, as_json_text, as_table
 from ..files import write_files
 from ..logic.domain import Domain

@@ -7,14 +7,14 @@ import sys
 import click
 
 from ..algebra.omega import syntactic
+from ..analysis.translate import followed_by
 from ..automata.lasso import on_lasso
-from ..compiler.future import check_infinite_meaning
-from ..compiler.translate import followed_by
+from ..compiler.languages import check_infinite_meaning
 from ..errors import Error, Source
 from ..logic.spec import Spec
 from ..syntax.omega import parse_expression, parse_omega
 from ..syntax.printer import Named, Printer, declaration
-from ..syntax.words import parse_word
+from ..syntax.witness import parse_word
 from ..vector.graph import Graph
 from ..vector.lower import Lowering
 from .shared import json_flag, print_json

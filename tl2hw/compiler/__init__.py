@@ -1,1 +1,1 @@
-"""Specs to plans: chooses a construction for each rule."""
+"""Specs to plans: a plain lowering, and then named passes. `planner.py` lists them."""

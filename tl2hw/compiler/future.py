@@ -6,16 +6,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
-from ..automata.infinite import NO_INFINITE_MEANING, finite_automaton, fulfilments, monitor_automaton
+from ..automata.infinite import finite_automaton, fulfilments, monitor_automaton
 from ..automata.mealy import Mealy
-from ..errors import Error, LimitError
+from ..errors import LimitError
 from ..logic.domain import Domain
-from ..logic.formula import Count, Formula, Product, nodes_of
-from ..logic.pattern import Whole
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, GATES, TRUE, Op
 from ..walk import Recursion, unwind
-from . import foresight
+from . import winning
 from .obligations import conjuncts, obligations
 
 Realise: TypeAlias = Callable[[Mealy, int], list[int]]
@@ -23,12 +21,6 @@ Realise: TypeAlias = Callable[[Mealy, int], list[int]]
 
 class NeedsAutomaton(Exception):
     pass
-
-
-def check_infinite_meaning(formula: Formula) -> None:
-    for node in nodes_of([formula]):
-        if isinstance(node, Count | Product | Whole) and node.ahead:
-            raise Error(NO_INFINITE_MEANING, node.span)
 
 
 class Future:
@@ -90,7 +82,7 @@ class Future:
         shapes = [found for part in parts if (found := obligations(self.graph, part)) is not None]
         with suppress(LimitError):
             if len(shapes) == len(parts):
-                result = foresight.verdicts(self.graph, self.domain, shapes)
+                result = winning.verdicts(self.graph, self.domain, shapes)
                 self.rewritten += len(parts)
                 return list(result)
         return None

@@ -6,18 +6,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..automata.infinite import finite_automaton, monitor_automaton
+from ..automata.infinite import NO_INFINITE_MEANING, finite_automaton, monitor_automaton
 from ..automata.mealy import Mealy
 from ..automata.progression import automaton_of
 from ..errors import Error
 from ..limits import Limits
-from ..logic.formula import Run
+from ..logic.formula import Count, Formula, Product, Run, nodes_of
 from ..logic.pattern import Whole
 from ..logic.spec import Rule, Spec
 from ..vector.graph import Graph
 from ..vector.lower import Lowering
 from ..vector.markers import AS_AUTOMATON
-from .future import check_infinite_meaning
 
 
 def as_match(rule: Rule) -> Rule:
@@ -27,12 +26,17 @@ def as_match(rule: Rule) -> Rule:
     return rule
 
 
+def check_infinite_meaning(formula: Formula) -> None:
+    for node in nodes_of([formula]):
+        if isinstance(node, Count | Product | Whole) and node.ahead:
+            raise Error(NO_INFINITE_MEANING, node.span)
+
+
 def families(spec: Spec) -> list[list[Rule]]:
     """The rules, with those that read one automaton's state together."""
     groups: dict[object, list[Rule]] = {}
     for rule in spec.rules:
-        shares = isinstance(rule.formula, Run)
-        groups.setdefault(id(rule.formula.maps) if shares else rule.name, []).append(rule)  # type: ignore[attr-defined]
+        groups.setdefault(id(rule.formula.maps) if isinstance(rule.formula, Run) else rule.name, []).append(rule)
     return list(groups.values())
 
 

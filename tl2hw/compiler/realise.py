@@ -15,7 +15,8 @@ from ..vector.graph import Graph
 from ..vector.lower import Lowering
 from ..vector.monoid import encoding
 from ..vector.plan import cost
-from ..vector.runs import states_by_machine, states_by_monoid
+from ..vector.runs import states_by_monoid
+from .machines import as_machine, guards_of, outputs_of
 
 _EFFORT = 10
 _LARGEST_MULTIPLIER = 2000
@@ -45,48 +46,11 @@ def realise(graph: Graph, automaton: Mealy, count: int, inputs: Sequence[int] | 
     if size <= 256 and all(cost(graph, vectors, inputs or ()) > 4 for vectors in options.values()):
         with suppress(LimitError):
             if (monoid := encoding(maps, graph.limits)).size <= _LARGEST_MULTIPLIER:
-                states = states_by_monoid(graph, monoid, _guards(lower, automaton), maps)
-                options[f"an accumulator on {monoid.description}"] = _outputs(lower, automaton, count, states)
+                states = states_by_monoid(graph, monoid, guards_of(lower, automaton), maps)
+                options[f"an accumulator on {monoid.description}"] = outputs_of(lower, automaton, count, states)
     if all(cost(graph, vectors, inputs or ()) > _LARGEST_MULTIPLIER for vectors in options.values()):
-        options[f"the automaton itself; {LIMITS_THE_CLOCK}"] = as_machine(graph, automaton, count, inputs).vectors
+        options[f"the automaton itself; {LIMITS_THE_CLOCK}"] = as_machine(graph, automaton, count, inputs)
     ranked = sorted((cost(graph, vectors, inputs or ()), name) for name, vectors in options.items())
     against = "".join(f", against {price:.0f} for {name.split(';')[0]}" for price, name in ranked[1:])
     choice = f"an automaton of {size} states, as {ranked[0][1]}: about {ranked[0][0]:.0f} LUTs a lane{against}"
     return Realised(options[ranked[0][1]], choice)
-
-
-def as_machine(graph: Graph, automaton: Mealy, count: int, inputs: Sequence[int] | None = None) -> Realised:
-    lower = Lowering(graph, inputs=inputs)
-    states = states_by_machine(graph, _guards(lower, automaton), tuple(dict.fromkeys(automaton.maps)))
-    return Realised(_outputs(lower, automaton, count, states), "the automaton itself")
-
-
-def _letters(lower: Lowering, automaton: Mealy, chosen: Sequence[bool]) -> int:
-    wanted = sum(taken << letter for letter, taken in enumerate(chosen))
-    return lower(automaton.letters.exactly(wanted))
-
-
-def _guards(lower: Lowering, automaton: Mealy) -> list[int]:
-    maps = automaton.maps
-    return [_letters(lower, automaton, [other == map_ for other in maps]) for map_ in dict.fromkeys(maps)]
-
-
-def _outputs(lower: Lowering, automaton: Mealy, count: int, states: list[int]) -> list[int]:
-    graph, outputs = lower.graph, []
-    steps = {step for row in zip(automaton.moves, automaton.outputs, strict=True) for step in zip(*row, strict=True)}
-    for n in range(count):
-        shown, hidden = ({state for state, bits in steps if bits >> n & 1 == value} for value in (1, 0))
-        if shown.isdisjoint(hidden):
-            outputs.append(graph.either(*(states[state] for state in shown)))
-            continue
-        sources: dict[tuple[bool, ...], list[int]] = {}
-        for state, row in enumerate(automaton.outputs):
-            sources.setdefault(tuple(bits >> n & 1 == 1 for bits in row), []).append(state)
-        terms = []
-        for chosen, group in sources.items():
-            before = graph.either(
-                graph.shift(graph.either(*(states[q] for q in group)), 1), *[graph.first()] * (0 in group)
-            )
-            terms.append(graph.both(before, _letters(lower, automaton, chosen)))
-        outputs.append(graph.either(*terms))
-    return outputs

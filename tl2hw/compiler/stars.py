@@ -10,31 +10,65 @@ from ..automata.progression import automaton_of
 from ..errors import LimitError
 from ..logic import pattern as p
 from ..logic.domain import Domain, Field
+from ..logic.formula import Node, nodes_of
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, TRUE
 from ..vector.lower import Lowering
 from ..vector.markers import Markers, Marks
 from ..vector.nfa import Nfa
 from ..vector.runs import run_machine
+from .draft import Draft, Unit
+from .languages import as_match
+from .lowering import used_definitions
 from .realise import LIMITS_THE_CLOCK, effort, realise
 
 _MOST_PHASES = 64
 _EFFORT = 100
 
 
-class CheckedLowering(Lowering):
-    """`choices` says what each starred group became."""
+def stars(draft: Draft) -> None:
+    """Gives each starred group the cheapest construction that applies, in place of its NFA."""
+    lowering = StarLowering(draft.graph, chained=draft.chained)
+    units = {unit.rule.name: unit for unit in draft.units}
+    starred: set[Node] = set()
+    for node in nodes_of(rule.formula for rule in draft.spec.rules):
+        if _is_starred_group(node) or not starred.isdisjoint(node.children()):
+            starred.add(node)
+    for rule in used_definitions(draft.spec):
+        if rule.formula not in starred:
+            continue
+        with draft.inside(rule):
+            if rule.kind == "let":
+                lowering(rule.formula)
+            elif unit := units.get(rule.name):
+                unit.vectors = [lowering(as_match(member).formula) for member in unit.rules]
+                lowering.report(unit)
 
+
+def _is_starred_group(node: Node) -> bool:
+    return isinstance(node, p.Repeat) and node.high is None and not isinstance(node.body, p.Symbol)
+
+
+class StarLowering(Lowering):
     def __init__(self, graph: Graph, *, chained: float = 0) -> None:
         super().__init__(graph, chained=chained)
-        self.choices: list[str] = []
+        self._choices: dict[p.Pattern, list[str]] = {}
+        """What the star over each body became."""
+
+    def report(self, unit: Unit) -> None:
+        """Notes in `unit` what its starred groups became."""
+        unit.choices, unit.slow_stars = [], []
+        for node in nodes_of([unit.rule.formula]):
+            if isinstance(node, p.Repeat) and (choices := self._choices.get(node.body)):
+                unit.choices += (f"a starred group as {choice}" for choice in choices)
+                if any(LIMITS_THE_CLOCK in choice for choice in choices):
+                    unit.slow_stars.append(node.span)
 
     def plus(self, markers: Markers, body: p.Pattern, marks: Marks) -> Marks:
         if markers.entering(marks) == markers.leaving(marks) == FALSE:
             return marks
-        nfa = Nfa(markers, body)
-        result, choice = self._ladder(nfa, markers, body, marks)
-        self.choices.append(f"a starred group as {choice}")
+        result, choice = self._ladder(Nfa(markers, body), markers, body, marks)
+        self._choices.setdefault(body, []).append(choice)
         return result
 
     def _ladder(self, nfa: Nfa, markers: Markers, body: p.Pattern, marks: Marks) -> tuple[Marks, str]:

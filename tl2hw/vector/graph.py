@@ -61,9 +61,20 @@ class Graph:
         return [self.input(bit) for bit in range(start, start + count)]
 
     def gate(self, op: Op, args: Sequence[int]) -> int:
-        if op in (Op.FALSE, Op.TRUE):
-            return TRUE if op is Op.TRUE else FALSE
-        return {Op.NOT: self.invert, Op.AND: self.both, Op.OR: self.either, Op.XOR: self.xor}[op](*args)  # type: ignore[operator]
+        match op:
+            case Op.FALSE:
+                return FALSE
+            case Op.TRUE:
+                return TRUE
+            case Op.NOT:
+                return self.invert(*args)
+            case Op.AND:
+                return self.both(*args)
+            case Op.OR:
+                return self.either(*args)
+            case Op.XOR:
+                return self.xor(*args)
+        raise AssertionError(f"{op} is not a gate")
 
     def invert(self, x: int) -> int:
         if x in (FALSE, TRUE):
@@ -88,14 +99,18 @@ class Graph:
             inner, outer = sorted(kept)
             if nodes[outer].op in (Op.AND, Op.OR) and inner in nodes[outer].args:
                 return outer if nodes[outer].op is op else inner
-        return self.add(Node(op, tuple(sorted(kept)))) if len(kept) > 1 else kept.pop() if kept else unit
+        return self._several(op, unit, kept)
+
+    def _several(self, op: Op, unit: int, args: set[int]) -> int:
+        if len(args) > 1:
+            return self.add(Node(op, tuple(sorted(args))))
+        return args.pop() if args else unit
 
     def xor(self, *args: int) -> int:
         kept: set[int] = set()
         for arg in args:
             kept ^= {self.nodes[arg].args[0], TRUE} if self.nodes[arg].op is Op.NOT else {arg}
-        rest = sorted(kept - {FALSE, TRUE})
-        result = self.add(Node(Op.XOR, tuple(rest))) if len(rest) > 1 else rest[0] if rest else FALSE
+        result = self._several(Op.XOR, FALSE, kept - {FALSE, TRUE})
         return self.invert(result) if TRUE in kept else result
 
     def mux(self, select: int, if_set: int, if_clear: int) -> int:

@@ -85,7 +85,9 @@ def bitwise(zero: T, one: T) -> Gate[T]:
     def gate(op: Op, args: Sequence[T]) -> T:
         if op is Op.NOT:
             return operator.xor(args[0], one)
-        return reduce(_OPERATORS[op], args) if args else one if op is Op.TRUE else zero
+        if op in _OPERATORS:
+            return reduce(_OPERATORS[op], args)
+        return {Op.FALSE: zero, Op.TRUE: one}[op]
 
     return gate
 

@@ -83,9 +83,10 @@ class Images(Monoid):
         self.slices: dict[int, slice] = {}
         self.bits = 0
         for point, orbit in self.orbit.items():
-            moves = any(generator[point] != point for generator in generators)
-            self.slices[point] = slice(self.bits, self.bits + moves * (len(orbit) - 1).bit_length())
-            self.bits = self.slices[point].stop
+            start = self.bits
+            if any(generator[point] != point for generator in generators):
+                self.bits += (len(orbit) - 1).bit_length()
+            self.slices[point] = slice(start, self.bits)
         self.description = f"{'permutations' if self.is_group else 'maps'} of {len(self.orbit)} points"
 
     @property

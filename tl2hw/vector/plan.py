@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from ..errors import Error
 from ..logic.domain import Domain
 from .graph import Graph
-from .ir import GATES, TRUE, UNBOUNDED, Node, Op
+from .ir import TRUE, UNBOUNDED, Node, Op
+from .listing import listing
 from .monoid import modular_adder
 
 
@@ -55,15 +57,7 @@ class Plan:
                 self.graph.limits.check("repeat", node.param, "the look-ahead", self.graph.spans[index])
 
     def __str__(self) -> str:
-        lines = [f"v{index} = {describe(self.graph.nodes[index])}" for index in self.cone()]
-        return "\n".join([*lines, *(f"{name} = v{index}" for name, index in self.outputs.items())])
-
-
-def describe(node: Node) -> str:
-    param = node.param.description if node.op is Op.PRODUCT else node.param
-    param = f"{node.param.state_bits} state bits" if node.op is Op.MACHINE else param
-    words = [node.op.name.lower() + "_ahead" * node.ahead, *(f"v{arg}" for arg in node.args)]
-    return " ".join(words if param is None else [*words, f"[{param}]"])
+        return listing(self.graph, self.domain, self.outputs)
 
 
 def operators(graph: Graph, roots: Iterable[int]) -> list[str]:
@@ -76,14 +70,19 @@ def _operator(node: Node) -> str | None:
         case Op.FIRST | Op.SHIFT | Op.WITHIN:
             return "X" if node.ahead else "Y"
         case Op.SINCE:
-            return ("F" if node.ahead else "O") if node.args[0] == TRUE else "U" if node.ahead else "S"
+            if node.args[0] == TRUE:
+                return "F" if node.ahead else "O"
+            return "U" if node.ahead else "S"
         case Op.COUNT:
-            return f"{'length' if node.args[0] == TRUE else 'count'}{'_ahead' * node.ahead}:{node.param}"
+            name = "length" if node.args[0] == TRUE else "count"
+            return f"{name}_ahead:{node.param}" if node.ahead else f"{name}:{node.param}"
         case Op.PRODUCT:
             return "prod" if node.param.is_group else "monoid"
         case Op.MACHINE:
             return "nfa"
-    return None
+        case Op.FALSE | Op.TRUE | Op.INPUT | Op.NOT | Op.AND | Op.OR | Op.XOR | Op.RESIDUE | Op.PLANE:
+            return None
+    assert_never(node.op)
 
 
 def cost(graph: Graph, roots: Iterable[int], given: Iterable[int] = ()) -> float:
@@ -94,9 +93,11 @@ def cost(graph: Graph, roots: Iterable[int], given: Iterable[int] = ()) -> float
 def _cost(node: Node) -> float:
     gate = 0.4
     multiplications = 4  # For each lane, in a prefix network of 16 to 64 lanes.
-    if node.op in GATES:
-        return gate * max(0, len(node.args) - 1)
     match node.op:
+        case Op.FALSE | Op.TRUE | Op.INPUT | Op.NOT | Op.FIRST | Op.PLANE:
+            return 0
+        case Op.AND | Op.OR | Op.XOR:
+            return gate * (len(node.args) - 1)
         case Op.SHIFT:
             return 0.1 + node.param / 32
         case Op.SINCE:
@@ -112,4 +113,4 @@ def _cost(node: Node) -> float:
         case Op.MACHINE:
             # Its loop grows with the width, so any construction of sane size is better.
             return 2000 + gate * float(node.param.step.size)
-    return 0
+    assert_never(node.op)

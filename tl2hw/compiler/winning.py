@@ -1,7 +1,8 @@
 """Exact monitor verdicts for obligations in past form.
 
 Waiting for an obligation to break can be late: `G(req -> F[0:9] ack) & G !ack` is lost at the first request.
-So the states from which no continuation, or every one, will do are computed, and read off the registers.
+So the winning region, the states from which some continuation will do, is computed and read off the registers.
+So are the states from which some continuation will not.
 """
 
 from __future__ import annotations
@@ -30,14 +31,14 @@ def verdicts(graph: Graph, domain: Domain, parts: Sequence[Obligations]) -> tupl
     with bounded():
         tableau = Tableau.of(Serial.of(graph, [*broken, *waiting], domain.bits), domain, graph.limits)
         space, breaks, waits = tableau.space, tableau.outputs[: len(broken)], tableau.outputs[len(broken) :]
-        hopeful = tableau.can_go_on(~space.any_of(breaks), [~wait for wait in waits])
+        winning = tableau.can_go_on(~space.any_of(breaks), [~wait for wait in waits])
         dangers = [*map(tableau.sources, breaks), *(tableau.can_go_on(wait, []) for wait in waits)]
         at_risk = space.false
         for danger in dangers:
             at_risk = at_risk if at_risk.valid() else at_risk | tableau.can_reach(danger, space.true)
         reader = _Reader(graph, tableau)
         failed = graph.since(TRUE, graph.either(*broken))
-        return graph.both(graph.invert(failed), reader.vector(~at_risk)), graph.either(failed, reader.vector(~hopeful))
+        return graph.both(graph.invert(failed), reader.vector(~at_risk)), graph.either(failed, reader.vector(~winning))
 
 
 class _Reader:
@@ -67,17 +68,15 @@ class _Reader:
 
     def _bit(self, index: int, bit: int) -> int:
         node = self.graph.nodes[index]
-        if node.op is Op.MACHINE:
-            raise LimitError("a machine's state is not a vector")
+        if node.op is Op.FIRST:
+            return TRUE
+        if node.op is Op.SINCE:
+            return index
         if node.op is Op.SHIFT:
             return self.graph.shift(node.args[0], bit)
-        return (
-            TRUE
-            if node.op is Op.FIRST
-            else index
-            if node.op is Op.SINCE
-            else self.graph.add(Node(Op.PLANE, (index,), bit))
-        )
+        if node.op is Op.PRODUCT:
+            return self.graph.add(Node(Op.PLANE, (index,), bit))
+        raise LimitError(f"the state of a {node.op.name.lower()} is not a vector")
 
     def _by_value(self, states: Bdd, lowest: int, node: Node) -> Recursion[int]:
         """A counter's bits are not vectors, but its residues are, and so is each threshold of a timer."""

@@ -7,7 +7,7 @@ the situations that never arise as don't-cares.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from ..automata.mealy import Mealy, explore
 from ..limits import Limits
-from ..logic import derived
-from ..logic.formula import FALSE, TRUE, Count, Formula, Junction, Since
+from ..logic.formula import TRUE, Count, Formula
 from ..walk import set_bits
+from .terms import Terms
 
 Situations: TypeAlias = NDArray[np.bool_]
 """Indexed by configuration, then letter."""
@@ -40,38 +40,7 @@ class _Literal:
     mask: int
 
 
-class Terms:
-    """Makes Boolean formulas, sharing equal ones."""
-
-    def __init__(self) -> None:
-        self._known: dict[Hashable, Formula] = {}
-
-    def negate(self, arg: Formula) -> Formula:
-        return self._known.setdefault(("!", arg), derived.negate(arg))
-
-    def all_of(self, *args: Formula) -> Formula:
-        return FALSE if FALSE in args else self._share(derived.all_of(*dict.fromkeys(args)))
-
-    def any_of(self, *args: Formula) -> Formula:
-        return TRUE if TRUE in args else self._share(derived.any_of(*dict.fromkeys(args)))
-
-    def _share(self, formula: Formula) -> Formula:
-        if not isinstance(formula, Junction):
-            return formula
-        return self._known.setdefault((formula.connective, frozenset(formula.args)), formula)
-
-    def previous(self, arg: Formula, at_first: bool = False) -> Formula:
-        if arg is (TRUE if at_first else FALSE):
-            return arg
-        return self._known.setdefault((at_first, arg), derived.step("Z" if at_first else "Y", arg))
-
-    def since(self, hold: Formula, trigger: Formula) -> Formula:
-        if hold is FALSE or trigger in (FALSE, TRUE):
-            return trigger
-        return self._known.setdefault(("S", hold, trigger), Since(hold, trigger))
-
-
-class Workbench(Terms):
+class Covers(Terms):
     def __init__(self, automaton: Mealy, limits: Limits) -> None:
         super().__init__()
         self.letters = automaton.letters
@@ -187,7 +156,7 @@ class Workbench(Terms):
             condition, letters = self.letters.describe(wanted, unwanted)
             covered |= cube & sum(rows[letter] for letter in set_bits(letters))
             terms.append(self.all_of(condition, *(literal.formula for literal in chosen)))
-            factors += len(chosen) + (condition is not TRUE)
+            factors += len(chosen) if condition is TRUE else len(chosen) + 1
             if factors > most:
                 return None
         return (_Literal(self.any_of(*terms), covered), factors) if factors <= most else None

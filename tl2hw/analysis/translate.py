@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..algebra.workbench import Terms
+from ..algebra.terms import Terms
 from ..automata.codes import synchronisation_delay
 from ..errors import Refusal
 from ..limits import Limits

@@ -1,0 +1,53 @@
+"""Warnings about what the passes left: rules that say nothing, and loops that limit the clock."""
+
+from __future__ import annotations
+
+import re
+
+from ..errors import Span, warning
+from ..vector.ir import FALSE, TRUE
+from .draft import Draft, Unit
+from .realise import LIMITS_THE_CLOCK
+
+_STAR = re.compile(r"(?:(?P<any>\*)|\+|\{(?P<low>\d+),\})\??\Z")
+_SUGGESTED_ROUNDS = 8
+
+
+def warnings_of(draft: Draft) -> list[str]:
+    found = []
+    for unit in draft.units:
+        rule = unit.rule
+        if message := _constant(unit):
+            found.append(warning(f"`{rule.name}` {message}", rule.span))
+        slow = f"keeps an automaton in the circuit's loop, so `{rule.name}` limits the clock"
+        for span in unit.slow_stars:
+            found.append(warning(f"{_group(span)} {slow}; {_remedy(span)}", span or rule.span))
+        if not unit.slow_stars and any(LIMITS_THE_CLOCK in choice for choice in unit.choices):
+            found.append(warning(f"this rule {slow}", rule.span))
+    return list(dict.fromkeys(found))
+
+
+def _constant(unit: Unit) -> str | None:
+    if unit.rule.kind != "monitor":
+        return {FALSE: "can never hold", TRUE: "always holds"}.get(unit.vectors[0])
+    satisfied, violated = unit.vectors
+    if satisfied == violated == FALSE:
+        return (
+            "never decides, since whatever has happened can still go on to satisfy it or to violate it; "
+            "write `accept` in place of `monitor` to judge each trace at its end"
+        )
+    if satisfied == TRUE:
+        return "always holds"
+    return "can never hold" if violated == TRUE else None
+
+
+def _group(span: Span | None) -> str:
+    return f"the group `{span.text}`" if span and span.text.startswith("(") else "this repeated group"
+
+
+def _remedy(span: Span | None) -> str:
+    bound = "bound it"
+    if span and (star := _STAR.search(span.text)):
+        low = 0 if star["any"] else int(star["low"] or 1)
+        bound += f", as in `{span.text[: star.start()]}{{{low},{low + _SUGGESTED_ROUNDS}}}`"
+    return f"{bound}, or give each round one separator that occurs nowhere else in it"

@@ -1,0 +1,64 @@
+"""The passes that turn `accept`, `monitor` and automata into past vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from ..automata.mealy import Mealy
+from ..logic.formula import Run
+from ..vector.graph import Graph
+from ..vector.markers import AS_AUTOMATON
+from .draft import Draft, Unit
+from .future import Future, NeedsAutomaton, Realise
+from .languages import automaton
+from .machines import as_machine
+from .realise import realise
+from .stars import StarLowering
+
+
+def past_form(draft: Draft) -> None:
+    """Rewrites each `accept` and `monitor` that needs no automaton."""
+    for unit in draft.units:
+        if unit.needs_verdict:
+            with draft.inside(unit.rule), suppress(NeedsAutomaton):
+                _give_verdict(draft, unit, None)
+
+
+def automata(draft: Draft) -> None:
+    """Determinises what `past_form` left, and builds each automaton as a cascade or an accumulator if it can."""
+    chained = StarLowering(draft.graph, chained=AS_AUTOMATON)
+    for unit in draft.units:
+        with draft.inside(unit.rule):
+            if isinstance(unit.rule.formula, Run):
+                unit.vectors = _realiser(draft.graph, unit)(automaton(draft.spec, unit.rules), len(unit.outputs))
+                unit.needs_verdict = False
+            elif unit.needs_verdict:
+                unit.vectors = [chained(unit.rule.formula)]
+                chained.report(unit)
+                _give_verdict(draft, unit, _realiser(draft.graph, unit))
+
+
+def machines(draft: Draft) -> None:
+    """Determinises what `past_form` left, and keeps each automaton as it is, which suits a search of its states."""
+    for unit in draft.units:
+        if unit.needs_verdict:
+            with draft.inside(unit.rule):
+                _give_verdict(draft, unit, lambda machine, count: as_machine(draft.graph, machine, count))
+
+
+def _realiser(graph: Graph, unit: Unit) -> Callable[[Mealy, int], list[int]]:
+    def build(machine: Mealy, count: int) -> list[int]:
+        built = realise(graph, machine, count)
+        unit.choices.append(built.choice)
+        return built.vectors
+
+    return build
+
+
+def _give_verdict(draft: Draft, unit: Unit, build: Realise | None) -> None:
+    future, (root,) = Future(draft.graph, draft.spec.domain, build), unit.vectors
+    unit.vectors = future.monitor(root) if unit.rule.kind == "monitor" else [future.accept(root)]
+    unit.needs_verdict = False
+    if future.rewritten:
+        unit.choices.append(f"{future.rewritten} of its parts rewritten to past form")
