@@ -113,6 +113,12 @@ def test_a_monitor_decides_at_the_earliest_position(formula, a, b, satisfied, vi
     assert list(map(bits, program.run({"a": a, "b": b}).values())) == [satisfied, violated] * 2
 
 
+@pytest.mark.parametrize("engine", ["numpy", "reference"])
+def test_a_past_operator_around_a_future_one_is_decided_on_time(engine):
+    program = tl2hw.compile("input a, b, c\nmonitor m = G(a -> O(b & X X c))")
+    assert bits(program.run({"a": "000", "b": "100", "c": "001"}, engine)["m_sat"]) == "001"
+
+
 def test_long_bounds_and_many_conjuncts_need_no_automaton():
     long_wait = design_of(tl2hw.compile("monitor G(req -> F[0:1000] ack)", limits={"states": 500}), 1).manifest
     assert sum(output["estimate"]["ffs"] for output in long_wait["outputs"]) < 40

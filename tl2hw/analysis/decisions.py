@@ -49,9 +49,8 @@ def satisfy(spec: Spec) -> dict[str, Model | None]:
     models: dict[str, Model | None] = {}
     for rule in spec.rules:
         with blaming(rule):
-            plan = analysis_plan(
-                replace(spec, definitions=(replace(rule, kind="match") if rule.kind == "monitor" else rule,))
-            )
+            bare = replace(rule, kind="match") if rule.kind == "monitor" else rule
+            plan = analysis_plan(replace(spec, definitions=(bare,)))
             root = plan.outputs[rule.name]
             if rule.kind == "monitor":
                 check_infinite_meaning(rule.formula)

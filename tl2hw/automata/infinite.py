@@ -62,6 +62,7 @@ def monitor_automaton(graph: Graph, root: int, domain: Domain, limits: Limits) -
                 return VIOLATED, VIOLATED
             if not (futures & ~state[verdict]).satisfiable():
                 return SATISFIED, SATISFIED
-            return tuple(bit if bit.node_var() is None else bit & futures for bit in state), 0
+            # Only the outermost register may drop impossible futures: an inner one must not read outer prophecies.
+            return (*state[:verdict], state[verdict] & futures, *state[verdict + 1 :]), 0
 
         return progression.forwards(judge)

@@ -26,9 +26,9 @@ def constants(draft: Draft) -> None:
             so_far = [graph.since(TRUE, vector), graph.since(TRUE, graph.invert(vector))]
             seen = set().union(*automaton_of(graph, so_far, draft.spec.domain, limits).outputs)
             if seen == {_HAS_HELD}:
-                unit.vectors, unit.slow_stars = [TRUE], []
+                unit.vectors = [TRUE]
             elif seen == {_HAS_FAILED}:
-                unit.vectors, unit.slow_stars = [FALSE], []
+                unit.vectors = [FALSE]
 
 
 def _is_doubtful(graph: Graph, unit: Unit) -> bool:

@@ -5,29 +5,35 @@ from __future__ import annotations
 import re
 
 from ..errors import Span, warning
-from ..vector.ir import FALSE, TRUE
+from ..vector.ir import FALSE, TRUE, Op
 from .draft import Draft, Unit
-from .realise import LIMITS_THE_CLOCK
 
 _STAR = re.compile(r"(?:(?P<any>\*)|\+|\{(?P<low>\d+),\})\??\Z")
 _SUGGESTED_ROUNDS = 8
 
 
 def warnings_of(draft: Draft) -> list[str]:
-    found = []
+    found, looping = [], set[int]()
+    for index, node in enumerate(draft.graph.nodes):
+        if node.op is Op.MACHINE or not looping.isdisjoint(node.args):
+            looping.add(index)
     for unit in draft.units:
         rule = unit.rule
         if message := _constant(unit):
             found.append(warning(f"`{rule.name}` {message}", rule.span))
+        if looping.isdisjoint(unit.vectors):
+            continue
         slow = f"keeps an automaton in the circuit's loop, so `{rule.name}` limits the clock"
         for span in unit.slow_stars:
             found.append(warning(f"{_group(span)} {slow}; {_remedy(span)}", span or rule.span))
-        if not unit.slow_stars and any(LIMITS_THE_CLOCK in choice for choice in unit.choices):
+        if not unit.slow_stars:
             found.append(warning(f"this rule {slow}", rule.span))
     return list(dict.fromkeys(found))
 
 
 def _constant(unit: Unit) -> str | None:
+    if unit.rule.kind in ("assert", "assume"):
+        return {FALSE: "can never fail", TRUE: "fails in every cycle"}.get(unit.vectors[0])
     if unit.rule.kind != "monitor":
         return {FALSE: "can never hold", TRUE: "always holds"}.get(unit.vectors[0])
     satisfied, violated = unit.vectors
