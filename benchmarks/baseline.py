@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tl2hw.compiler.planner import make_plan
+from tl2hw.compiler.planner import analysis_plan
 from tl2hw.vector.graph import Graph
 from tl2hw.vector.ir import GATES, Machine, Op
 from tl2hw.vector.runs import run_machine
@@ -10,7 +10,7 @@ from tl2hw.vector.serial import Serial
 
 
 def unrolled_plan(spec):
-    plan = make_plan(spec, "analysis")
+    plan = analysis_plan(spec)
     graph, cone = plan.graph, plan.cone()
     stateless = set()
     for index in cone:

@@ -126,7 +126,7 @@ def _compute(control: Control, pipeline: Pipeline, number: int, beat: _Beat, por
     sources |= {plane: entry.wire(beat.data[bit::bits], f"bit{bit}") for bit, plane in used_planes}
     emitter = Emitter(entry, control, sources, pipeline, number)
     final = emitter.stages[-1]
-    per_frame = options.report == "frame"
+    per_frame = options.per_frame
     leaves = final.valid & final.clear if per_frame else final.valid
     results = Cat(emitter.output(pipeline.outputs[index]) for index in part.outputs)
     result = Signal(len(results), reset_less=options.interface == "axis")

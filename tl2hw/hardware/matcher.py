@@ -69,7 +69,7 @@ class Matcher(wiring.Component):
         credits = Signal(range(-2, depth), init=depth - 2)
         spent, returned = Signal(name="spent"), Signal(name="returned")
         m.d.sync += [
-            spent.eq(core.i_valid & beat.last if pipeline.options.report == "frame" else core.i_valid),
+            spent.eq(core.i_valid & beat.last if pipeline.options.per_frame else core.i_valid),
             returned.eq(self.o.valid & self.o.ready),
             credits.eq(Mux(spent ^ returned, step(credits, spent), credits)),
         ]

@@ -69,12 +69,12 @@ class Pipeline:
         self.plan, self.options = plan, options
         fast = options.optimize == "speed"
         self.net = Netlist(options.width, _ADDER_LANES if fast else options.width)
-        self.full_beats = options.width == 1 or options.interface == "plain"
+        self.full_beats = (options.width == 1 and options.tkeep == "packed") or options.interface == "plain"
         self.parts: list[Part] = []
         self.outputs: list[Cell] = []
         for names in _divide(plan, _part_nodes(options)):
             self._add_part(names)
-        self.roots = [*self.outputs, *[self.keep] * (options.report == "position")]
+        self.roots = [*self.outputs, *[self.keep] * (not options.per_frame)]
         self.luts = map_gates(self.roots)
         self.registers_input = fast and options.max_latency != 1
         scheduler = Scheduler(self.roots, self.luts)
@@ -132,9 +132,9 @@ class Pipeline:
         for name in names:
             net.label = name
             result = net.both(cells[plan.outputs[name]], self.keep)
-            if self.options.report == "frame" and name in plan.verdicts:
+            if self.options.per_frame and name in plan.verdicts:
                 result = net.any_lane(net.both(result, lookahead.last(net, self.keep, last_beat)))
-            elif self.options.report == "frame":
+            elif self.options.per_frame:
                 result = net.either(hit := net.any_lane(result), window.seen_before(net, hit))
             self.outputs.append(result)
 
