@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .algebra.operators import Operators
-from .compilation import Compilation
+from .artifacts import Artifacts
 from .errors import Error, Source
 from .hardware.options import Options
 from .limits import Limits
@@ -42,7 +42,7 @@ class Program:
     """
 
     def __init__(self, spec: Spec, operators: str | None = None) -> None:
-        self._compilation = Compilation(spec, None if operators is None else Operators.parse(str(operators)))
+        self._compilation = Artifacts(spec, None if operators is None else Operators.parse(str(operators)))
         self._runner = self._compilation.runner
         if operators is not None:
             self._compilation.hardware_plan  # noqa: B018 - a set that is too weak is refused now
@@ -92,6 +92,7 @@ class Program:
         tid_width: int = 0,
         tdest_width: int = 0,
         tuser_width: int = 0,
+        target: str | None = None,
     ) -> wiring.Component:
         """An Amaranth component with the streams `i` and `o`, which takes `width` positions every clock."""
         design = self._design(
@@ -103,6 +104,7 @@ class Program:
             tid_width=tid_width,
             tdest_width=tdest_width,
             tuser_width=tuser_width,
+            target=target,
         )
         return design.component()
 
@@ -118,6 +120,7 @@ class Program:
         tid_width: int = 0,
         tdest_width: int = 0,
         tuser_width: int = 0,
+        target: str | None = None,
     ) -> str:
         """A Verilog module that takes `width` positions every clock."""
         design = self._design(
@@ -130,6 +133,7 @@ class Program:
             tid_width=tid_width,
             tdest_width=tdest_width,
             tuser_width=tuser_width,
+            target=target,
         )
         return design.verilog
 

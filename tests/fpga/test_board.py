@@ -16,9 +16,10 @@ from amaranth.sim import Simulator
 import tl2hw
 from tests.support import corpus
 from tests.support.circuits import design_of
-from tl2hw.fpga import link, pattern
+from tl2hw.fpga import link
 from tl2hw.fpga.gateware.top import Appliance
 from tl2hw.fpga.link import Command, Reply
+from tl2hw.fpga.self_test_input import self_test_pattern
 
 EMAIL = corpus.ROOT / "examples/email.tl"
 DIVISOR = 4
@@ -54,7 +55,7 @@ endmodule
 def simulated_board(program, width):
     """The name of a pseudo-terminal with the design behind it, and a list that notes when its LED lights."""
     design = design_of(program, width)
-    top, lit = Appliance(design, pattern.self_test_pattern(design), DIVISOR), []
+    top, lit = Appliance(design, self_test_pattern(design), DIVISOR), []
     near, far = os.openpty()
     tty.setraw(far)
     done = threading.Event()

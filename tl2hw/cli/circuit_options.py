@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import click
 
-from ..hardware.options import Goal, Interface, Keep, Options, Report
+from ..hardware.options import Family, Goal, Interface, Keep, Options, Report
 from .shared import POSITIVE, Command, Decorator, with_options
 
 name_option = click.option("--name", metavar="MODULE", help="The module's name.  [default: from SPEC]")
@@ -31,8 +31,13 @@ _PORTS = (
     *map(_sideband, ("tid", "tdest", "tuser")),
 )
 _PIPELINE = (
+    click.option(
+        "--target",
+        type=click.Choice(get_args(Family)),
+        help="The FPGA family to map for.  [default: the device's, or ecp5]",
+    ),
     _choice("--optimize", Goal, "Pipeline for the clock, or leave the registers out."),
-    click.option("--levels", type=POSITIVE, help="LUTs in series between registers.  [default: 2]"),
+    click.option("--levels", type=POSITIVE, help="LUTs in series between registers.  [default: 2; 4 for rule sets]"),
     click.option("--max-latency", type=POSITIVE, metavar="CLOCKS", help="Pipeline less, to answer in time."),
 )
 

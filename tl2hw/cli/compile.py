@@ -20,11 +20,17 @@ from .spec_options import Given, specs
 @operators_option
 @name_option
 @click.option("-o", "--output", "folder", type=PATH, default="build", show_default=True, metavar="DIR")
-def compile_(given: Given, options: Options, operators: str | None, name: str | None, folder: Path) -> None:
+@click.option("--print-ir", is_flag=True, help="Print the vector IR after the lowering and each pass; write nothing.")
+def compile_(
+    given: Given, options: Options, operators: str | None, name: str | None, folder: Path, print_ir: bool
+) -> None:
     """Write Verilog, a JSON manifest, test benches and a FuseSoC core file."""
     from ..verify.benches import bench_files
 
     compilation = given.compilation(operators)
+    if print_ir:
+        click.echo(compilation.printed_ir(options))
+        return
     design = given.design(compilation, options, name)
     verilog = folder / f"{design.name}.v"
     files = {verilog: design.verilog, verilog.with_suffix(".json"): json.dumps(design.manifest, indent=2) + "\n"}

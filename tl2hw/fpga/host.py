@@ -62,7 +62,8 @@ class Board:
         kind, short, long = self._record()
         if kind is Reply.DATA_LOST:
             raise self._error("the board lost data: its buffer overflowed, or a byte was garbled")
-        self.room += short * (kind is Reply.CREDIT)
+        if kind is Reply.CREDIT:
+            self.room += short
         return kind, short, long
 
     def self_test(self) -> int:
@@ -74,7 +75,7 @@ class Board:
 
     def matches(self, frames: list[Lanes]) -> Iterator[tuple[int, int, int]]:
         """Frame, position and output of each match, as they arrive."""
-        if any(len(lanes) >> 32 for lanes in frames):
+        if any(len(lanes) >> link.POSITION_BITS for lanes in frames):
             raise Error("a board counts positions in 32 bits, so a frame must be shorter than 2^32")
         packets, finished = _packets(frames), 0
         packet = next(packets, None)

@@ -13,6 +13,7 @@ VERSION = 1
 BUFFER_BYTES = 512
 CREDIT_BYTES = 128
 LONGEST_PACKET = 255
+POSITION_BITS = 32
 RECORD = struct.Struct("<BHI")
 """A `Reply`, a short number and a long one."""
 

@@ -6,22 +6,24 @@ from dataclasses import asdict
 from typing import Any
 
 from ..logic.spec import Spec
+from .formats import layout
 from .pipeline import Pipeline
 from .ports import ports_of
+from .streams.datapath import port_latency
 
 VERSION = 1
 
 
 def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
     plan, options, domain = pipeline.plan, pipeline.options, spec.domain
-    estimates = pipeline.estimates()
+    estimates, lanes = pipeline.estimates(), 1 if options.per_frame else options.width
     rules = {output: rule for rule in spec.rules for output in rule.outputs}
     outputs = [
         {
             "name": output,
             "kind": rules[output].kind,
             "formula": rules[output].text,
-            "first_bit": number * pipeline.outputs[number].width,
+            "first_bit": None if options.report == "events" else number * lanes,
             "operators": plan.operators([output]),
             "choices": plan.choices.get(rules[output].name, []),
             "estimate": estimates[output],
@@ -35,7 +37,9 @@ def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
         "interface": options.interface,
         "report": options.report,
         "optimize": options.optimize,
-        "latency": pipeline.port_latency,
+        "target": options.target or "ecp5",
+        "tkeep": options.tkeep,
+        "latency": port_latency(pipeline),
         "lookahead_beats": len(pipeline.schedule.holding),
         "lane": {
             "kind": domain.kind,
@@ -45,6 +49,7 @@ def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
         },
         "bit_order": "lane 0 is the earliest and sits in the low bits; an output's lanes start at its first_bit",
         "ports": [asdict(port) for port in ports_of(pipeline, name)],
+        **layout(options, len(outputs)),
         "operators": plan.operators(plan.outputs),
         "outputs": outputs,
         "warnings": [*spec.warnings, *plan.warnings],

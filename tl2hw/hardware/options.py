@@ -12,8 +12,9 @@ Interface = Literal["axis", "plain"]
 Report = Literal["position", "frame", "events", "forward"]
 Goal = Literal["speed", "area"]
 Keep = Literal["packed", "any"]
+Family = Literal["ecp5", "ice40", "amd", "intel"]
 
-_CHOICES = {"interface": Interface, "report": Report, "optimize": Goal, "tkeep": Keep}
+_CHOICES = {"interface": Interface, "report": Report, "optimize": Goal, "tkeep": Keep, "target": Family}
 _WIDEST_SIDEBAND = 4096
 
 
@@ -30,6 +31,8 @@ class Options:
     tid_width: int = 0
     tdest_width: int = 0
     tuser_width: int = 0
+    target: Family | None = None
+    """By default the family of the device in use, or else ECP5."""
 
     @property
     def per_frame(self) -> bool:
@@ -62,7 +65,7 @@ class Options:
             if type(value) is not int or not 0 <= value <= _WIDEST_SIDEBAND:
                 raise Error(f"`{name}` must be a whole number from 0 to {_WIDEST_SIDEBAND:,}, not {value!r}")
         for name, kind in _CHOICES.items():
-            if getattr(self, name) not in get_args(kind):
+            if getattr(self, name) not in get_args(kind) and (name != "target" or self.target is not None):
                 *others, final = get_args(kind)
                 raise Error(f"`{name}` must be {', '.join(others)} or {final}, not {getattr(self, name)!r}")
         limits.check("width", self.width, "the width")

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias, assert_never
 
-from amaranth.hdl import Cat, ClockDomain, Elaboratable, Module, Signal
+from amaranth.hdl import Cat, ClockDomain, Elaboratable, Module, Signal, Value
+from amaranth.lib import data
 
 from .core import Core
-from .matcher import Matcher
+from .options import Options
 from .pipeline import Pipeline
+from .streams.checks import check_packed, check_whole_lanes
+from .streams.datapath import Blocks
+from .streams.events import OUTPUT_BITS, POSITION_BITS
 from .text import legal_names
+
+Direction: TypeAlias = Literal["input", "output"]
 
 _PLAIN_CONTROLS = ("clk", "rst", "en", "last", "valid")
 
@@ -18,7 +24,7 @@ _PLAIN_CONTROLS = ("clk", "rst", "en", "last", "valid")
 @dataclass(frozen=True)
 class Port:
     name: str
-    direction: Literal["input", "output"]
+    direction: Direction
     width: int
     source: str | None = None
     """The signal or output of the spec that it carries."""
@@ -26,7 +32,7 @@ class Port:
 
 def ports_of(pipeline: Pipeline, module: str = "") -> list[Port]:
     domain, width = pipeline.plan.domain, pipeline.options.width
-    lanes, outputs = pipeline.outputs[0].width, list(pipeline.plan.outputs)
+    lanes, outputs = 1 if pipeline.options.per_frame else width, list(pipeline.plan.outputs)
     if pipeline.options.interface == "plain":
         names = legal_names([*(field.name for field in domain.fields), *outputs], [*_PLAIN_CONTROLS, "core", module])
         return [
@@ -35,20 +41,30 @@ def ports_of(pipeline: Pipeline, module: str = "") -> list[Port]:
             Port("valid", "output", 1),
             *(Port(name, "output", lanes, o) for name, o in zip(names[len(domain.fields) :], outputs, strict=True)),
         ]
-    return [
-        Port("aclk", "input", 1),
-        Port("aresetn", "input", 1),
-        Port("s_axis_tdata", "input", 8 * domain.lane_bytes * width),
-        Port("s_axis_tkeep", "input", domain.lane_bytes * width),
-        Port("s_axis_tvalid", "input", 1),
-        Port("s_axis_tready", "output", 1),
-        Port("s_axis_tlast", "input", 1),
-        Port("m_axis_tdata", "output", -(-len(outputs) * lanes // 8) * 8),
-        Port("m_axis_tuser", "output", lanes),
-        Port("m_axis_tvalid", "output", 1),
-        Port("m_axis_tready", "input", 1),
-        Port("m_axis_tlast", "output", 1),
-    ]
+    size = domain.lane_bytes * width
+    taken = {"data": 8 * size, "keep": size, **pipeline.options.sidebands}
+    given = _result_widths(pipeline.options, taken, len(outputs))
+    return [Port("aclk", "input", 1), Port("aresetn", "input", 1), *_bus("s_axis", taken), *_bus("m_axis", given)]
+
+
+def _result_widths(options: Options, taken: dict[str, int], outputs: int) -> dict[str, int]:
+    match options.report:
+        case "position" | "frame":
+            lanes = 1 if options.per_frame else options.width
+            return {"data": -(-outputs * lanes // 8) * 8, "user": lanes}
+        case "events":
+            return {"data": POSITION_BITS + OUTPUT_BITS}
+        case "forward":
+            return taken | {"user": outputs + options.tuser_width}
+        case _:
+            assert_never(options.report)
+
+
+def _bus(prefix: str, payload: dict[str, int]) -> list[Port]:
+    along: Direction = "input" if prefix == "s_axis" else "output"
+    against: Direction = "output" if prefix == "s_axis" else "input"
+    widths = payload | {"valid": 1, "ready": 1, "last": 1}
+    return [Port(f"{prefix}_t{name}", against if name == "ready" else along, width) for name, width in widths.items()]
 
 
 def _vivado_attributes(port: str) -> dict[str, str]:
@@ -85,22 +101,39 @@ class Top(Elaboratable):
         return m
 
     def _axis(self, m: Module) -> None:
-        port = self.signals
-        m.submodules.stream = matcher = Matcher(self.pipeline)
-        taken, given = matcher.i, matcher.o
+        port, options, lane_bytes = self.signals, self.pipeline.options, self.pipeline.plan.domain.lane_bytes
+        blocks = Blocks(self.pipeline)
+        blocks.add_to(m)
+        taken, given, keep = blocks.i, blocks.o, port["s_axis_tkeep"]
         m.d.comb += [
             self.domain.rst.eq(~port["aresetn"]),
-            taken.payload.data.eq(port["s_axis_tdata"]),
-            taken.payload.keep.eq(port["s_axis_tkeep"][:: self.pipeline.plan.domain.lane_bytes]),
-            taken.payload.last.eq(port["s_axis_tlast"]),
+            taken.payload.keep.eq(keep if options.tkeep == "any" else keep[::lane_bytes]),
+            *(taken.payload[name].eq(port[f"s_axis_t{name}"]) for name in ("data", "last", *options.sidebands)),
             taken.valid.eq(port["s_axis_tvalid"]),
             port["s_axis_tready"].eq(taken.ready),
-            port["m_axis_tdata"].eq(given.payload.data),
-            port["m_axis_tuser"].eq(given.payload.keep),
+            *(port[f"m_axis_t{name}"].eq(value) for name, value in self._results(given.payload).items()),
             port["m_axis_tlast"].eq(given.payload.last),
             port["m_axis_tvalid"].eq(given.valid),
             given.ready.eq(port["m_axis_tready"]),
         ]
+        if options.tkeep == "packed":
+            check_packed(m, taken.valid & taken.ready, keep, taken.payload.last)
+            check_whole_lanes(m, taken.valid & taken.ready, keep, lane_bytes)
+
+    def _results(self, beat: data.View) -> dict[str, Value]:
+        options = self.pipeline.options
+        match options.report:
+            case "position" | "frame":
+                return {"data": beat.data, "user": beat.keep}
+            case "events":
+                return {"data": Cat(beat.position, beat.output)}
+            case "forward":
+                copies = len(self.signals["m_axis_tkeep"]) // len(beat.keep)
+                passed = {name: beat[name] for name in ("data", *options.sidebands)}
+                user = Cat(beat.report, passed.get("user", ()))
+                return passed | {"keep": Cat(bit.replicate(copies) for bit in beat.keep), "user": user}
+            case _:
+                assert_never(options.report)
 
     def _plain(self, m: Module) -> None:
         port, width = self.signals, self.pipeline.options.width

@@ -8,7 +8,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...hardware.matcher import Matcher
-from ..pattern import BEATS, NOISE_SEED, NOISE_SHIFTS, POLYNOMIAL, Pattern, noise_taps
+from ..self_test_input import BEATS, NOISE_SEED, NOISE_SHIFTS, POLYNOMIAL, Pattern, noise_taps
 
 
 class SelfTest(wiring.Component):

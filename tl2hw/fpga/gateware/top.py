@@ -9,10 +9,11 @@ from amaranth.lib.wiring import In, Out
 
 from ...hardware.design import Design
 from ...hardware.matcher import Matcher
-from ..link import BUFFER_BYTES, CREDIT_BYTES, Reply, digest
-from ..pattern import Pattern
-from .events import Scanner, Serialiser, record
+from ...hardware.streams.events import Events
+from ..link import BUFFER_BYTES, CREDIT_BYTES, POSITION_BITS, Reply, digest
+from ..self_test_input import Pattern
 from .intake import Intake
+from .records import Serialiser, event_record, record
 from .self_test import SelfTest
 from .uart import Receiver, Transmitter
 
@@ -34,8 +35,10 @@ class Appliance(wiring.Component):
         m.submodules.serialiser = serialiser = Serialiser()
         matcher = Matcher(self.design.pipeline)
         m.submodules.intake = intake = Intake(matcher)
-        scanner, test = Scanner(matcher), SelfTest(matcher, self.pattern)
-        for name, part in (("matcher", matcher), ("scanner", scanner), ("self_test", test)):
+        # A UART takes records so slowly that skid buffers would gain nothing.
+        events = Events(len(self.design.plan.outputs), self.design.options.width, False, POSITION_BITS)
+        test = SelfTest(matcher, self.pattern)
+        for name, part in (("matcher", matcher), ("events", events), ("self_test", test)):
             m.submodules[name] = ResetInserter(intake.hello)(part)
         wiring.connect(m, buffer.r_stream, intake.i)
         wiring.connect(m, serialiser.o, transmitter.i)
@@ -45,13 +48,13 @@ class Appliance(wiring.Component):
             matcher.i.payload.eq(Mux(test.running, test.beat.as_value(), intake.o.payload.as_value())),
             matcher.i.valid.eq(Mux(test.running, test.beat_valid, intake.o.valid)),
             intake.o.ready.eq(matcher.i.ready & ~test.running),
-            *(scanner.i.payload.eq(matcher.o.payload), scanner.i.valid.eq(matcher.o.valid & ~test.running)),
+            *(events.i.payload.eq(matcher.o.payload), events.i.valid.eq(matcher.o.valid & ~test.running)),
             *(
                 test.result.eq(matcher.o.payload),
                 test.result_valid.eq(matcher.o.valid),
                 test.start.eq(intake.self_test),
             ),
-            matcher.o.ready.eq(test.running | scanner.i.ready),
+            matcher.o.ready.eq(test.running | events.i.ready),
         ]
 
         consumed, credited = Signal(range(4 * BUFFER_BYTES)), Signal(range(4 * BUFFER_BYTES // CREDIT_BYTES))
@@ -70,7 +73,11 @@ class Appliance(wiring.Component):
                 with m.If(serialiser.i.ready):
                     m.d.sync += sent
         with m.Else():
-            wiring.connect(m, scanner.o, serialiser.i)
+            m.d.comb += [
+                serialiser.i.valid.eq(events.o.valid),
+                serialiser.i.payload.eq(event_record(events.o.payload)),
+                events.o.ready.eq(serialiser.i.ready),
+            ]
         with m.If(receiver.garbled | intake.garbled | (receiver.valid & ~buffer.w_rdy)):
             m.d.sync += lost.eq(1)
         with m.If(test.done):
@@ -79,6 +86,6 @@ class Appliance(wiring.Component):
             m.d.sync += [greeted.eq(1), lost.eq(0), tested.eq(0), consumed.eq(0), credited.eq(0)]
 
         glow = Signal(_GLOW_BITS + 1)
-        m.d.sync += glow.eq(Mux(scanner.matched, 1 << _GLOW_BITS, glow + glow[-1]))
+        m.d.sync += glow.eq(Mux(events.o.valid & ~events.o.payload.last, 1 << _GLOW_BITS, glow + glow[-1]))
         m.d.comb += self.led.eq(glow[-1])
         return m

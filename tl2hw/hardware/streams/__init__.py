@@ -1,0 +1,1 @@
+"""The blocks that stand between the matcher and the ports. `datapath.py` puts them together."""

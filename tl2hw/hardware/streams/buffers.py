@@ -1,0 +1,94 @@
+"""Buffers whose `ready` is a register, so that a stall never crosses the chip in one clock."""
+
+from __future__ import annotations
+
+from amaranth.hdl import Module, Mux, ShapeLike, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..queue import Queue, step
+
+_BANK_BITS = 48
+_MOST_BANKS = 32
+_NEARBY_BANKS = 8
+
+
+class SkidBuffer(wiring.Component):
+    """A word leaves one clock after it came. The word that arrives as a stall begins waits in `spare`."""
+
+    def __init__(self, shape: ShapeLike) -> None:
+        super().__init__({"i": In(stream.Signature(shape)), "o": Out(stream.Signature(shape))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        given = Value.cast(self.i.payload)
+        word, spare = Signal(len(given), reset_less=True), Signal(len(given), reset_less=True)
+        oldest, moves, has_room = Signal(len(given)), Signal(), Signal(init=1)
+        m.d.comb += [
+            oldest.eq(Mux(has_room, given, spare)),
+            moves.eq(self.o.ready | ~self.o.valid),
+            self.i.ready.eq(has_room),
+            self.o.payload.eq(word),
+        ]
+        m.d.sync += [
+            spare.eq(oldest),
+            word.eq(Mux(moves, oldest, word)),
+            self.o.valid.eq(~moves | ~has_room | self.i.valid),
+            has_room.eq(moves | (has_room & ~self.i.valid)),
+        ]
+        return m
+
+
+class Fifo(wiring.Component):
+    """A word leaves `LATENCY` clocks after it came. `depth` is a power of two.
+
+    `i` has no `ready`: a word may be written `lead` clocks after a clock in which `has_room` was high.
+    """
+
+    LATENCY = 2
+    CREDIT_LOOP = 4
+    """Clocks that a word's place stays taken beyond its time in the FIFO, not counting `lead`."""
+
+    def __init__(self, shape: ShapeLike, depth: int, *, lead: int = 0, fast: bool = True) -> None:
+        self.depth, self.lead, self.fast = depth, lead, fast
+        super().__init__(
+            {
+                "i": In(stream.Signature(shape, always_ready=True)),
+                "o": Out(stream.Signature(shape)),
+                "has_room": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        given, taken = Value.cast(self.i.payload), Value.cast(self.o.payload)
+        # Each bank has its own pointers, so that no address or enable has to reach all the bits.
+        size = max(_BANK_BITS, 4 * -(-len(given) // (4 * _MOST_BANKS)))
+        starts = range(0, len(given), size)
+        skids = self.fast and len(starts) > _NEARBY_BANKS
+        for number, start in enumerate(starts):
+            bits = slice(start, start + size)
+            m.submodules[f"bank{number}"] = bank = Queue(len(given[bits]), self.depth, skids, None)
+            m.d.comb += [
+                bank.i_valid.eq(self.i.valid),
+                bank.i_data.eq(given[bits]),
+                bank.o_ready.eq(self.o.ready),
+                taken[bits].eq(bank.o_data),
+            ]
+        m.d.comb += self.o.valid.eq(bank.o_valid)
+
+        # `spent` is a clock late, so `lead` + 1 more words can come after the count has gone negative.
+        credits = Signal(range(-2 - self.lead, self.depth), init=self.depth - 2 - self.lead)
+        spent, returned = Signal(), Signal()
+        m.d.sync += [
+            spent.eq(self.i.valid),
+            returned.eq(self.o.valid & self.o.ready),
+            credits.eq(Mux(spent ^ returned, step(credits, spent), credits)),
+        ]
+        m.d.comb += self.has_room.eq(~credits[-1])
+        return m
+
+
+def fifo_depth(clocks: int) -> int:
+    """The depth at which a word can come in every clock, if each stays for `clocks`."""
+    return 1 << (clocks + Fifo.CREDIT_LOOP - 1).bit_length()
