@@ -78,13 +78,13 @@ def test_pcre_details(tmp_path, rule, text, expected):
         (r"(a)\1", 5, "back-references"),
         (r"(?P<x>a)(?P=x)", 10, "back-references"),
         ("(a)" * 10 + r"\10", 32, "back-references"),
-        ("a*+", 3, "possessive"),
-        ("(?>a)", 2, "atomic"),
+        ("(?:ab*c|a)*+", 12, "possessive"),
+        ("(?>.*a)", 2, "atomic"),
         ("(?(1)a)", 2, "conditional"),
         ("a(?R)", 3, "recursive"),
-        ("(*UTF8)a", 2, "control verbs"),
+        ("(*CR)a", 2, "control verbs"),
         (r"a\Kb", 3, "match resets"),
-        (r"\p{Greek}", 2, "Unicode properties"),
+        (r"\p{Elvish}", 2, "Unicode properties"),
         (r"\x{100}", 2, "one byte"),
         (r"\y", 2, "not a known escape"),
         ("[z-a]", 3, "range"),
@@ -95,7 +95,7 @@ def test_pcre_details(tmp_path, rule, text, expected):
         ("a**", 4, "nothing to repeat"),
         ("(a", 2, "never closed"),
         ("a)", 3, "closes nothing"),
-        ("((a{9999}){9999}){9999}", 12, "over the limit"),
+        ("((a{9999}){9999}){9999}", 3, "over the limit"),
     ],
 )
 def test_refusals_name_the_cause(tmp_path, regex, column, cause):
@@ -107,7 +107,7 @@ def test_rule_lists_name_their_outputs(tmp_path):
     assert load(tmp_path, "a", "", "# b", "/c/i").outputs == ["r0", "r1"]
     assert load(tmp_path, "12:/a/", "7:/b/s").outputs == ["r12", "r7"]
     with pytest.raises(tl2hw.Error, match="already called `r1`"):
-        load(tmp_path, "1:/a/", "1:/b/")
+        load(tmp_path, "1:/a/", "/b/")
 
 
 def test_regexes_over_letters():

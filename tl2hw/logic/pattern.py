@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from ..errors import Span
 from ..walk import postorder
-from .formula import FALSE, Formula, Junction, Member, Node
+from .formula import FALSE, TRUE, Formula, Junction, Member, Node
 
 
 class Pattern(Node):
@@ -22,6 +22,18 @@ class Symbol(Pattern):
 
 class Concat(Pattern):
     parts: tuple[Pattern, ...]
+
+
+class Expanded(Concat):
+    """A regex that uses the nodes of `regex.nodes`. Its one part says the same in the nodes of this file.
+
+    Only the reference evaluator reads `written`. To everything else this is a `Concat`.
+    """
+
+    written: Pattern | None = None
+
+    def children(self) -> list[Node]:
+        return list(self.parts)
 
 
 class Choice(Pattern):
@@ -75,11 +87,17 @@ class Whole(Formula):
 
 
 EMPTY = Concat(())
+ANY = Symbol(TRUE)
+NEVER = Symbol(FALSE)
+
+
+def inner_patterns(pattern: Pattern) -> list[Pattern]:
+    return [child for child in pattern.children() if isinstance(child, Pattern)]
 
 
 def subpatterns(pattern: Pattern) -> list[Pattern]:
     """`pattern` and the patterns in it, children first, without entering formulas."""
-    return list(postorder([pattern], lambda node: [c for c in node.children() if isinstance(c, Pattern)]))
+    return list(postorder([pattern], inner_patterns))
 
 
 def conditions(pattern: Pattern) -> list[Formula]:
@@ -146,7 +164,7 @@ def concat(parts: Iterable[Pattern]) -> Pattern:
     flat: list[Pattern] = []
     for part in parts:
         # Splicing only short parts keeps deep nesting linear.
-        for piece in part.parts if isinstance(part, Concat) and len(part.parts) <= 64 else (part,):
+        for piece in part.parts if type(part) is Concat and len(part.parts) <= 64 else (part,):
             if flat and (joined := _join_runs(flat[-1], piece)):
                 flat[-1] = joined
             else:

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 from ..walk import Recursion, unwind
 from . import formula as f
 from . import pattern as p
 from .domain import Field
+from .regex import nodes as r
+
+Costs: TypeAlias = dict[int, int]
+"""The fewest edits with which each boundary is reached."""
 
 
 class Evaluation:
@@ -17,8 +22,11 @@ class Evaluation:
         self.word = word
         self.positions = range(len(word))
         self.truth: dict[f.Node, list[bool]] = {}
+        self._tries: dict[tuple[p.Pattern, int, int], list[int]] = {}
 
     def __call__(self, formula: f.Formula) -> list[bool]:
+        if formula in self.truth:
+            return self.truth[formula]
         for node in f.nodes_of([formula], self.truth):
             if isinstance(node, f.Formula):
                 self.truth[node] = self._evaluate(node)
@@ -70,7 +78,9 @@ class Evaluation:
 
     def _matches(self, pattern: p.Pattern, part: range) -> bool:
         inner = Evaluation(self.word[part.start : part.stop])
-        inner.truth = {node: self.truth[node][part.start : part.stop] for node in p.conditions(pattern)}
+        written = [node.written for node in p.subpatterns(pattern) if isinstance(node, p.Expanded) and node.written]
+        conditions = [condition for form in [pattern, *written] for condition in p.conditions(form)]
+        inner.truth = {node: self(node)[part.start : part.stop] for node in conditions}
         return len(part) in unwind(inner._ends(pattern, {0}))
 
     def _numbers(self, operand: Field | int) -> list[int]:
@@ -100,7 +110,11 @@ class Evaluation:
         """The boundaries at which a match that began at one of `starts` ends."""
         match pattern:
             case p.Symbol(condition):
-                return {i + 1 for i in starts if i in self.positions and self.truth[condition][i]}
+                holds = self(condition)
+                return {i + 1 for i in starts if i in self.positions and holds[i]}
+            case p.Expanded(written=p.Pattern() as written):
+                ends: set[int] = yield self._ends(written, starts)
+                return ends
             case p.Anchor():
                 return {i for i in starts if self._at_edge(pattern, i)}
             case p.Concat(parts):
@@ -131,12 +145,109 @@ class Evaluation:
                 else:
                     found = yield self._ends(body, set(range(len(self.word) + 1)))
                 return starts - found if negated else starts & found
-        raise AssertionError(pattern)
+        ends = yield self._written_ends(pattern, starts)
+        return ends
+
+    def _written_ends(self, pattern: p.Pattern, starts: set[int]) -> Recursion[set[int]]:
+        found: set[int] = set()
+        match pattern:
+            case r.Character(codes):
+                for i in starts:
+                    char = bytes(self.word[i : i + 4]).decode(errors="surrogateescape")[:1]
+                    if char and not "\udc80" <= char <= "\udcff" and codes >> ord(char) & 1:
+                        found.add(i + len(char.encode()))
+            case r.CharacterBoundary():
+                found = {i for i in starts if not _is_unfinished(bytes(self.word[max(0, i - 3) : i]))}
+            case r.Atomic(body):
+                for i in starts:
+                    found.update((yield self._backtrack(body, i))[:1])
+            case r.Approximate(body):
+                costs = yield self._insert(pattern, dict.fromkeys(starts, 0))
+                found = set((yield self._edits(pattern, body, costs)))
+            case r.MinLength(body, length):
+                for i in starts:
+                    found.update(end for end in (yield self._ends(body, {i})) if end - i >= length)
+            case r.Offsets(low, high):
+                found = {i for i in starts if low <= i and (high is None or i <= high)}
+            case r.Earliest(body):
+                anywhere = yield self._ends(body, set(range(len(self.word) + 1)))
+                found = (yield self._ends(body, starts)) & set(sorted(anywhere)[:1])
+            case _:
+                raise AssertionError(pattern)
+        return found
+
+    def _backtrack(self, pattern: p.Pattern, start: int, rounds: int = 0) -> Recursion[list[int]]:
+        """The ends of a match from `start`, in the order that PCRE tries them. A repeat has already made `rounds`."""
+        if (pattern, start, rounds) in self._tries:
+            return self._tries[pattern, start, rounds]
+        ends = []
+        match pattern:
+            case p.Concat(parts):
+                ends = [start]
+                for part in parts:
+                    middles, ends = dict.fromkeys(ends), []
+                    for middle in middles:
+                        ends += yield self._backtrack(part, middle)
+            case p.Choice(options):
+                for option in options:
+                    ends += yield self._backtrack(option, start)
+            case p.Repeat(body, low, high):
+                later = min(rounds + 1, low) if high is None else rounds + 1
+                for middle in [] if rounds == high else (yield self._backtrack(body, start)):
+                    is_stuck = middle == start and rounds >= low
+                    ends += [middle] if is_stuck else (yield self._backtrack(pattern, middle, later))
+                if rounds >= low:
+                    ends.insert(0 if isinstance(pattern, r.Lazy) else len(ends), start)
+            case _:
+                ends = list((yield self._ends(pattern, {start})))
+        return self._tries.setdefault((pattern, start, rounds), list(dict.fromkeys(ends)))
+
+    def _edits(self, rule: r.Approximate, pattern: p.Pattern, costs: Costs) -> Recursion[Costs]:
+        """One column of the edit-distance table, after `pattern`, from the column before it."""
+        match pattern:
+            case p.Concat(parts):
+                for part in parts:
+                    costs = yield self._edits(rule, part, costs)
+                return costs
+            case p.Choice(options):
+                reached = []
+                for option in options:
+                    reached += (yield self._edits(rule, option, costs)).items()
+                return _cheapest(reached, rule.distance)
+            case p.Repeat(body, low, high):
+                for _ in range(low):
+                    costs = yield self._edits(rule, body, costs)
+                before, rounds = None, low
+                while costs != before and rounds != high:
+                    more = yield self._edits(rule, body, costs)
+                    before, costs, rounds = costs, _cheapest([*costs.items(), *more.items()], rule.distance), rounds + 1
+                return costs
+            case p.Anchor(edge):
+                costs = {i: cost for i, cost in costs.items() if self._at_edge(pattern, i)}
+                if edge not in (p.Edge.START, p.Edge.LINE_START):
+                    return costs
+            case _:
+                reached = [(i, cost + 1) for i, cost in costs.items() if rule.gaps]
+                for i, cost in costs.items():
+                    exact = yield self._ends(pattern, {i})
+                    reached += [(end, cost + (end not in exact)) for end in exact | (yield self._ends(rule.unit, {i}))]
+                costs = _cheapest(reached, rule.distance)
+        costs = yield self._insert(rule, costs)
+        return costs
+
+    def _insert(self, rule: r.Approximate, costs: Costs) -> Recursion[Costs]:
+        reached = list(costs.items())
+        for i, cost in costs.items() if rule.gaps else ():
+            ends = {i}
+            for total in range(cost + 1, rule.distance + 1):
+                ends = yield self._ends(rule.unit, ends)
+                reached += [(end, total) for end in ends]
+        return _cheapest(reached, rule.distance)
 
     def _at_edge(self, anchor: p.Anchor, boundary: int) -> bool:
         end = len(self.word)
-        before = boundary > 0 and self.truth[anchor.subject][boundary - 1]
-        after = boundary < end and self.truth[anchor.subject][boundary]
+        before = boundary > 0 and self(anchor.subject)[boundary - 1]
+        after = boundary < end and self(anchor.subject)[boundary]
         return {
             p.Edge.START: boundary == 0,
             p.Edge.END: boundary == end,
@@ -146,3 +257,13 @@ class Evaluation:
             p.Edge.WORD: before != after,
             p.Edge.NOT_WORD: before == after,
         }[anchor.edge]
+
+
+def _cheapest(reached: Iterable[tuple[int, int]], distance: int) -> Costs:
+    return {boundary: cost for boundary, cost in sorted(reached, reverse=True) if cost <= distance}
+
+
+def _is_unfinished(text: bytes) -> bool:
+    """Whether more bytes could turn the end of `text` into a character. Some of these fillers would."""
+    fillers = [bytes([filler] * count) for filler in (0x80, 0xBF) for count in (1, 2, 3)]
+    return any((text + filler).decode(errors="ignore") != text.decode(errors="ignore") for filler in fillers)

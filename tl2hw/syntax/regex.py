@@ -1,234 +1,109 @@
-"""PCRE patterns. The syntax depends on inline flags and quoting, so this reader is not a grammar."""
+"""A regex with its flags and parameters, as a pattern."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import replace
 
-from ..errors import Error, Span
+from ..errors import Error, Span, warning
 from ..limits import Limits
 from ..logic import pattern as p
-from ..logic.derived import any_of
-from ..logic.domain import BYTE
-from ..logic.formula import Formula, Member
-from ..walk import set_bits
-from . import charsets
-from .regex_atoms import AtomReader
+from ..logic.regex.expand import expand
+from ..logic.regex.nodes import Approximate, Character, CharacterBoundary, Earliest, MinLength, Offsets
+from ..logic.regex.widths import Widths
+from . import unicode
+from .regex_flags import Flags, parse_flags
+from .regex_parser import Parser, Symbols
 
-_COUNTED = re.compile(r"\{(?:([0-9]+)(,?)([0-9]*)|,([0-9]+))\}")
-_SPACED_COUNT = re.compile(r"\{(?=[^}]*[0-9])[ \t]*[0-9]*[ \t]*,?[ \t]*[0-9]*[ \t]*\}")
-_IGNORED = re.compile(r"[ \t-\r]+|#[^\n]*")
-_COMMENT = re.compile(r"\(\?#[^)]*\)")
-_FLAGS = re.compile(r"\?([imsx]*)(?:-([imsx]*))?([:)])")
-_NAMED = re.compile(r"\?(?:P?<[A-Za-z_]\w*>|'[A-Za-z_]\w*')")
-_DECIMAL = re.compile(r"[1-9][0-9]{0,8}")
-_LOOKS = {"?=": (True, False), "?!": (True, True), "?<=": (False, False), "?<!": (False, True)}
-_EDGES = {"A": p.Edge.START, "z": p.Edge.END, "Z": p.Edge.END_OR_FINAL_NEWLINE, "b": p.Edge.WORD, "B": p.Edge.NOT_WORD}
-_REFUSED_GROUPS = (
-    (re.compile(r"\?>"), "atomic groups"),
-    (re.compile(r"\?\("), "conditional groups"),
-    (re.compile(r"\?P="), "back-references"),
-    (re.compile(r"\?(?:R|P>|&|[+-]?[0-9])"), "recursive patterns"),
-    (re.compile(r"\?\|"), "branch-reset groups"),
-    (re.compile(r"\?C"), "callouts"),
-    (re.compile(r"\*[A-Za-z:]"), "control verbs"),
-    (re.compile(r"\?.?", re.DOTALL), "group options other than the flags `i`, `m`, `s` and `x`"),
-)
+__all__ = ["Symbols", "parse_regex", "parse_text", "read_regex", "within_offsets"]
+
+_LONGEST_ADVICE = 70
 
 
-@dataclass(frozen=True)
-class Symbols:
-    """What the characters of a regex stand for. `codes` gives each letter's byte; bytes need none."""
-
-    condition: Callable[[int], Formula]
-    codes: dict[str, int] | None = None
-
-    @staticmethod
-    def of_bytes() -> Symbols:
-        return Symbols(lambda mask: Member(BYTE, mask))
-
-    @staticmethod
-    def of_letters(letters: dict[str, Formula], where: Span) -> Symbols:
-        spare = iter(range(0xFF, 0xA0, -1))
-        codes = {letter: ord(letter[0]) if letter.isascii() else next(spare, 0) for letter in letters}
-        if any(len(letter) != 1 or not code for letter, code in codes.items()):
-            raise Error("a regex needs letters that are single characters, at most 95 of them outside ASCII", where)
-        return Symbols(lambda mask: any_of(*(f for name, f in letters.items() if mask >> codes[name] & 1)), codes)
+def parse_regex(
+    body: Span, flags: Span, symbols: Symbols, limits: Limits, utf8: bool = False, warnings: list[str] | None = None
+) -> p.Pattern:
+    """A regex that stands alone. What is doubtful about it is added to `warnings`."""
+    parsed = parse_flags(flags)
+    for letter in sorted(parsed.letters & {"C", "Q"}):
+        raise Error(f"the flag `{letter}` has a meaning only in a rule list", flags)
+    pattern = read_regex(body, parsed, symbols, limits, utf8, [] if warnings is None else warnings)
+    return expand(Earliest(pattern), limits) if "H" in parsed.letters else pattern
 
 
-@dataclass
-class _Group:
-    start: int
-    flags: frozenset[str]
-    look: tuple[bool, bool] | None = None
-    options: list[p.Pattern] = field(default_factory=list)
-    parts: list[p.Pattern] = field(default_factory=list)
-    repeatable: bool = False
+def read_regex(
+    body: Span, flags: Flags, symbols: Symbols, limits: Limits, utf8: bool, warnings: list[str]
+) -> p.Pattern:
+    """Without the flags `C`, `H` and `Q`, which concern the other rules of a list too."""
+    if utf8:
+        flags = replace(flags, letters=flags.letters | {"u"})
+    parser = Parser(body, symbols, limits)
+    written = parser.parse(flags.letters)
+    may_be_empty = parser.uses_utf8 and not Widths()(written).least
+    parameters = flags.parameters
+    if distance := parameters.get("edit_distance") or parameters.get("hamming_distance"):
+        unit = Character(unicode.ANY) if parser.uses_utf8 else p.ANY
+        written = Approximate(written, unit, distance, "edit_distance" in parameters, flags.span)
+        may_be_empty = parser.uses_utf8
+    if may_be_empty:
+        written = p.Concat((written, CharacterBoundary()))
+    if length := parameters.get("min_length"):
+        written = MinLength(written, length, flags.span)
+    pattern = expand(within_offsets(written, flags), limits)
+    if parser.misread:
+        warnings.append(_utf8_warning(body, flags, *parser.misread))
+    if "Q" not in flags.letters and _ends_before_the_frame(pattern, "H" in flags.letters):
+        warnings.append(_empty_warning(body, flags))
+    return pattern
 
-    def add(self, part: p.Pattern) -> None:
-        self.parts.append(part)
-        self.repeatable = True
 
-    def close(self) -> p.Pattern:
-        body = p.choice([*self.options, p.concat(self.parts)])
-        return p.Look(body, *self.look) if self.look else body
-
-
-def parse_regex(body: Span, flags: Span, symbols: Symbols, limits: Limits) -> p.Pattern:
-    for index, flag in enumerate(flags.text, flags.start):
-        if flag not in "imsx":
-            raise Error(f"`{flag}` is not a regex flag; the flags are i, m, s and x", flags.source.span(index))
-    return _Parser(body, symbols, limits).parse(frozenset(flags.text))
+def within_offsets(pattern: p.Pattern, flags: Flags) -> p.Pattern:
+    low, high = flags.parameters.get("min_offset", 0), flags.parameters.get("max_offset")
+    return p.Concat((pattern, Offsets(low, high))) if low or high is not None else pattern
 
 
 def parse_text(body: Span, symbols: Symbols, limits: Limits) -> list[int]:
     """The bytes of a quoted string, whose escapes are those of a regex."""
-    parser = _Parser(body, symbols, limits)
+    parser = Parser(body, symbols, limits)
     codes = []
     while not parser.done():
         start = parser.at
-        codes.append(parser.byte_escape() if parser.take("\\") else parser.take_byte())
+        codes.append(parser.code_escape() if parser.take("\\") else parser.take_code())
         parser.check_letter(1 << codes[-1], start)
     return codes
 
 
-class _Parser(AtomReader):
-    def __init__(self, span: Span, symbols: Symbols, limits: Limits) -> None:
-        super().__init__(span, symbols.codes)
-        self.symbols = symbols
-        self.limits = limits
-        self.captures = 0
-        self.references: list[tuple[int, int]] = []
+def _ends_before_the_frame(pattern: p.Pattern, first_only: bool) -> bool:
+    """Whether every match that counts is sure to end at offset 0."""
+    if not p.has_anchors(pattern):
+        return first_only and p.matches_empty(pattern)
+    if Widths()(pattern).most:
+        return False
+    anchored: set[p.Pattern] = set()
+    for node in p.subpatterns(pattern):
+        inner = [child in anchored for child in p.inner_patterns(node)]
+        match node:
+            case p.Anchor(p.Edge.START):
+                anchored.add(node)
+            case p.Concat() if any(inner):
+                anchored.add(node)
+            case p.Choice() if all(inner):
+                anchored.add(node)
+    return pattern in anchored
 
-    def parse(self, flags: frozenset[str]) -> p.Pattern:
-        stack = [_Group(0, flags)]
-        while True:
-            group = stack[-1]
-            self._skip_ignored(group)
-            start = self.at
-            if self.done():
-                break
-            if self.quoting:
-                group.add(self._literal(self.take_byte(), group, start))
-            elif self.take("|"):
-                group.options.append(p.concat(group.parts))
-                group.parts, group.repeatable = [], False
-            elif self.take("("):
-                stack.extend(self._open(group, start))
-                self.limits.check("nesting", len(stack) - 1, "the depth of nesting", self.span(start))
-            elif self.take(")"):
-                if len(stack) == 1:
-                    raise self.error("this `)` closes nothing", start)
-                stack[-2].add(stack.pop().close())
-            elif bounds := self._bounds():
-                self._repeat(group, bounds, start)
-            else:
-                group.add(self._atom(group))
-        if len(stack) > 1:
-            raise self.error("this `(` is never closed", group.start)
-        for number, start in self.references:
-            if number <= self.captures:
-                raise self.unsupported("back-references", start)
-        return group.close()
 
-    def _skip_ignored(self, group: _Group) -> None:
-        self.skip_quote_marks()
-        while not self.quoting and (self.take_match(_COMMENT) or ("x" in group.flags and self.take_match(_IGNORED))):
-            self.skip_quote_marks()
+def _utf8_warning(body: Span, flags: Flags, cause: str, where: Span) -> str:
+    fixed = f"/{body.text}/8{flags.span.text}"
+    advice = f"write `{fixed}`" if len(fixed) <= _LONGEST_ADVICE else "add the flag `8`"
+    return warning(f"{cause}; for UTF-8 mode, {advice} or pass `--utf8`", where)
 
-    def _open(self, outer: _Group, start: int) -> list[_Group]:
-        for prefix, look in _LOOKS.items():
-            if self.take(prefix):
-                return [_Group(start, outer.flags, look)]
-        if found := self.take_match(_FLAGS):
-            if "xx" in found[1]:
-                raise self.unsupported("doubled `x` flags", start)
-            flags = (outer.flags | set(found[1])) - set(found[2] or "")
-            if found[3] == ":":
-                return [_Group(start, flags)]
-            outer.flags, outer.repeatable = flags, False
-            return []
-        if not self.take_match(_NAMED):
-            for expression, feature in _REFUSED_GROUPS:
-                if self.take_match(expression):
-                    raise self.unsupported(feature, start)
-        self.captures += 1
-        return [_Group(start, outer.flags)]
 
-    def _bounds(self) -> tuple[int, int | None] | None:
-        start = self.at
-        for sign, bounds in (("*", (0, None)), ("+", (1, None)), ("?", (0, 1))):
-            if self.take(sign):
-                return bounds
-        if not (found := self.take_match(_COUNTED)):
-            if _SPACED_COUNT.fullmatch(self.text, start, self.text.find("}", start, start + 40) + 1):
-                raise self.error("PCRE versions disagree on spaces in a count; remove them or escape the `{`", start)
-            return None
-        if len(found[0]) > 40:
-            raise self.error("this count is too large", start)
-        low = int(found[1] or 0)
-        upper = found[4] or (found[3] if found[2] else found[1])
-        if upper and int(upper) < low:
-            raise self.error(f"the lower count must not exceed the upper, but {low} > {int(upper)}", start)
-        return low, int(upper) if upper else None
-
-    def _repeat(self, group: _Group, bounds: tuple[int, int | None], start: int) -> None:
-        if not group.repeatable:
-            raise self.error("there is nothing to repeat here", start)
-        self._skip_ignored(group)
-        if not self.quoting and self.take("+"):
-            raise self.unsupported("possessive repeats", start)
-        if not self.quoting:
-            self.take("?")  # A lazy repeat ends in the same places.
-        repeated = p.repeat(group.parts[-1], *bounds, self.span(start))
-        if isinstance(repeated, p.Repeat):
-            self.limits.check("repeat", repeated.low, "the size of this repeat", self.span(start))
-        group.parts[-1], group.repeatable = repeated, False
-
-    def _atom(self, group: _Group) -> p.Pattern:
-        start = self.at
-        multiline = "m" in group.flags
-        if self.take("^"):
-            return self._anchor(p.Edge.LINE_START if multiline else p.Edge.START)
-        if self.take("$"):
-            return self._anchor(p.Edge.LINE_END if multiline else p.Edge.END_OR_FINAL_NEWLINE)
-        if self.take("."):
-            return self._symbol(charsets.ANY if "s" in group.flags else charsets.ANY ^ charsets.NEWLINE)
-        if self.take("["):
-            return self._symbol(self.bracket_class("i" in group.flags))
-        if not self.take("\\"):
-            return self._literal(self.take_byte(), group, start)
-        for letter, edge in _EDGES.items():
-            if self.take(letter):
-                return self._anchor(edge)
-        if self.take("C"):
-            return self._symbol(charsets.ANY)
-        if self.take("N"):
-            if self.text.startswith("{", self.at) and not _COUNTED.match(self.text, self.at):
-                raise self.unsupported("named characters", start)
-            return self._symbol(charsets.ANY ^ charsets.NEWLINE)
-        if (mask := self.class_escape()) is not None:
-            return self._symbol(mask)
-        if found := _DECIMAL.match(self.text, self.at):
-            if len(found[0]) == 1 or found[0][0] in "89":
-                raise self.unsupported("back-references", start)
-            # It is an octal escape only if the whole pattern has fewer groups than this.
-            self.references.append((int(found[0]), start))
-        return self._literal(self.byte_escape(), group, start)
-
-    def _anchor(self, edge: p.Edge) -> p.Pattern:
-        words = edge in (p.Edge.WORD, p.Edge.NOT_WORD)
-        return p.Anchor(edge, self.symbols.condition(charsets.WORD if words else charsets.NEWLINE))
-
-    def _literal(self, code: int, group: _Group, start: int) -> p.Pattern:
-        mask = charsets.both_cases(1 << code) if "i" in group.flags else 1 << code
-        self.check_letter(mask, start)
-        return self._symbol(mask)
-
-    def check_letter(self, mask: int, start: int) -> None:
-        if self.symbols.codes is not None and set(set_bits(mask)).isdisjoint(self.symbols.codes.values()):
-            raise self.error(f"`{self.span(start).text}` is not a letter of the alphabet", start)
-
-    def _symbol(self, mask: int) -> p.Pattern:
-        return p.Symbol(self.symbols.condition(mask))
+def _empty_warning(body: Span, flags: Flags) -> str:
+    cause = "its only match is empty and at offset 0, before the first position, so it never shows"
+    if "H" in flags.letters:
+        return warning(f"{cause}; `H` stops at that match", body)
+    inner = f"(?:{body.text})" if "|" in body.text else body.text
+    fixed = f"/{inner}(?s:.)/{flags.span.text}"
+    # A comment or a quotation would swallow what is put after it.
+    can_paste = len(fixed) <= _LONGEST_ADVICE and not any(mark in body.text for mark in ("#", "\\Q", "(*"))
+    advice = f"write `{fixed}`" if can_paste else "end it with `(?s:.)`"
+    return warning(f"{cause}; to report at position 0, {advice}", body)

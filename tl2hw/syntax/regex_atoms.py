@@ -1,11 +1,11 @@
-"""The parts of a PCRE pattern that stand for one byte: literals, escapes and bracket classes."""
+"""The parts of a PCRE pattern that stand for one byte or character: literals, escapes and bracket classes."""
 
 from __future__ import annotations
 
 import re
 
 from ..errors import Error, Span
-from . import charsets
+from . import charsets, unicode
 
 _CONTROLS = {"a": 7, "e": 27, "f": 12, "n": 10, "r": 13, "t": 9}
 _REFUSED = {
@@ -46,6 +46,10 @@ class AtomReader:
         self.text = "".join(units)
         self.at = 0
         self.quoting = False
+        self.mode = charsets.Mode()
+        self.reads_letters = codes is not None
+        self.misread: tuple[str, Span] | None = None
+        """The first thing that means less as bytes than it seems to, and why."""
 
     def span(self, start: int) -> Span:
         return self.source.span(self.origins[start], self.origins[min(max(self.at, start), len(self.text))])
@@ -69,9 +73,21 @@ class AtomReader:
         self.at = found.end() if found else self.at
         return found
 
-    def take_byte(self) -> int:
+    def take_code(self) -> int:
+        """The next byte, or in UTF-8 mode the next character."""
+        start, place = self.at, self.origins[self.at]
         self.at += 1
-        return ord(self.text[self.at - 1])
+        if not self.mode.utf8:
+            return ord(self.text[start])
+        while self.origins[self.at] == place:
+            self.at += 1
+        return ord(self.source.text[place])
+
+    def doubt(self, at: int, why: str) -> None:
+        """Notes that the character at `at` is several bytes where the pattern treats it as one thing."""
+        place = self.source.span(self.origins[at])
+        if not (place.text.isascii() or self.mode.utf8 or self.reads_letters or self.misread):
+            self.misread = f"`{place.text}` is read as {len(place.text.encode())} bytes, so {why}", place
 
     def skip_quote_marks(self) -> None:
         while True:
@@ -86,34 +102,39 @@ class AtomReader:
         """After a backslash: the mask of `\\d`, `\\p{Lu}` and the like, if one stands here."""
         start = self.at - 1
         if found := self.take_match(_PROPERTY):
-            mask = charsets.unicode_property(found[3] or found[4] or "")
+            mask = unicode.property_mask(found[3] or found[4] or "", self.mode.size)
             if mask is None:
-                raise self.unsupported("Unicode properties other than general categories", start)
-            return mask ^ (charsets.ANY if (found[1] == "P") != bool(found[2]) else 0)
-        mask = charsets.ESCAPES.get(self.text[self.at : self.at + 1])
-        self.at += mask is not None
+                raise self.unsupported("Unicode properties other than general categories and scripts", start)
+            if not (self.mode.utf8 or self.mode.unicode_classes or self.reads_letters or self.misread):
+                self.misread = f"`{self.span(start).text}` tests single bytes, as Latin-1", self.span(start)
+            return mask ^ (self.mode.any if (found[1] == "P") != bool(found[2]) else 0)
+        if (mask := self.mode.escape(self.text[self.at : self.at + 1])) is not None:
+            self.at += 1
         return mask
 
-    def byte_escape(self) -> int:
-        """After a backslash: the one byte that the escape names."""
+    def code_escape(self) -> int:
+        """After a backslash: the one byte or character that the escape names."""
         start = self.at - 1
         if self.done():
             raise self.error("the pattern ends in a backslash", start)
         for expression, base in _NUMBERS:
             if found := self.take_match(expression):
-                if (code := int(found[1] or "0", base)) > 0xFF:
-                    raise self.error("a character must fit in one byte; write its UTF-8 bytes", start)
+                code = int(found[1] or "0", base)
+                if code >= unicode.CODE_POINTS or 0xD800 <= code <= 0xDFFF:
+                    raise self.error("this is not a Unicode character", start)
+                if code >= self.mode.size:
+                    raise self.error("outside UTF-8 mode (flag `8`), a character must fit in one byte", start)
                 return code
         if found := self.take_match(_CONTROL):
             return ord(found[1].upper()) ^ 0x40
-        char = chr(self.take_byte())
+        char = chr(self.take_code())
         if char in _REFUSED:
             raise self.unsupported(_REFUSED[char], start)
         if char.isascii() and char.isalpha() and char not in _CONTROLS:
             raise self.error(f"`\\{char}` is not a known escape here", start)
         return _CONTROLS.get(char, ord(char))
 
-    def bracket_class(self, caseless: bool) -> int:
+    def bracket_class(self) -> int:
         """After a `[`: the mask of the class."""
         start = self.at - 1
         if _POSIX.match(self.text, start):
@@ -126,13 +147,13 @@ class AtomReader:
             if self.done():
                 raise self.error("this `[` is never closed", start)
             if not empty and not self.quoting and self.take("]"):
-                return mask ^ (charsets.ANY if negated else 0)
-            mask |= self._class_range(caseless)
+                return mask ^ (self.mode.any if negated else 0)
+            mask |= self._class_range()
             empty = False
 
-    def _class_range(self, caseless: bool) -> int:
+    def _class_range(self) -> int:
         start = self.at
-        low, mask = self._class_item(caseless)
+        low, mask = self._class_item()
         self.skip_quote_marks()
         if low is None:
             return mask
@@ -141,26 +162,26 @@ class AtomReader:
             if self.done() or (not self.quoting and self.text[self.at] == "]"):
                 mask |= charsets.of("-")
             else:
-                high, _ = self._class_item(caseless)
+                high, _ = self._class_item()
                 if high is None or high < low:
                     raise self.error("a range must run from one character up to another", start)
                 mask = charsets.between(low, high)
-        return charsets.both_cases(mask) if caseless else mask
+        return self.mode.with_cases(mask)
 
-    def _class_item(self, caseless: bool) -> tuple[int | None, int]:
-        """The byte, if the item is a single one, and the item's mask."""
+    def _class_item(self) -> tuple[int | None, int]:
+        """The code, if the item is a single one, and the item's mask."""
         start = self.at
         if not self.quoting and (found := self.take_match(_POSIX)):
             if found[1] != ":":
                 raise self.unsupported("POSIX collating elements", start)
             if found[3] not in charsets.POSIX:
                 raise self.error(f"`{found[3]}` is not a POSIX class", start)
-            mask = charsets.POSIX[found[3]]
-            return None, (charsets.both_cases(mask) if caseless else mask) ^ (charsets.ANY if found[2] else 0)
+            return None, self.mode.posix(found[3]) ^ (self.mode.any if found[2] else 0)
         if self.quoting or not self.take("\\"):
-            code = self.take_byte()
+            code = self.take_code()
         elif (named := self.class_escape()) is not None:
             return None, named
         else:
-            code = 8 if self.take("b") else self.byte_escape()
+            code = 8 if self.take("b") else self.code_escape()
+        self.doubt(self.at - 1, "the class holds each of them alone")
         return code, 1 << code

@@ -1,0 +1,1 @@
+"""What regexes have beyond the core pattern nodes, and its expansion into them."""
