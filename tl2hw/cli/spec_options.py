@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import takewhile
 from pathlib import Path
@@ -14,16 +14,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..algebra.operators import Operators
-from ..compilation import Compilation
-from ..compiler.vectorial import with_states
+from ..analysis.vectorial import with_states
+from ..artifacts import Artifacts
 from ..errors import Error, Source
 from ..hardware.options import Options
-from ..hardware.text import identifier, is_module_name
+from ..hardware.text import identifier, is_module_name, legal_names
 from ..limits import Limits
 from ..logic.spec import Spec
 from ..sva.options import Elaboration, is_system_verilog
 from ..syntax.options import ReadOptions
-from ..syntax.sources import load_spec, text_spec
+from ..syntax.sources import load_spec, load_specs, text_spec
 from . import trace_options
 from .shared import PATH, Command, Decorator, with_options
 
@@ -38,10 +38,19 @@ class Given:
     specs: list[Spec]
     names: list[str]
     paths: list[Path]
+    suffix: str = ""
+    """Tells the modules for a design's clocks apart."""
 
     @property
     def spec(self) -> Spec:
         return self.specs[0]
+
+    def by_clock(self) -> list[Given]:
+        """For a command that asks for `every_clock`."""
+        if len(self.specs) == 1:
+            return [self]
+        clocks = legal_names([str(spec.clock).replace("!", "not_") for spec in self.specs], ())
+        return [replace(self, specs=[s], suffix=f"_{clock[:30]}") for s, clock in zip(self.specs, clocks, strict=True)]
 
     def protect(self, outputs: Iterable[Path]) -> None:
         """`compile dfa.json -o .` must not put the manifest over the automaton."""
@@ -52,12 +61,16 @@ class Given:
                     "this is an input, and would be overwritten; choose another place for the output", str(output)
                 )
 
-    def compilation(self, operators: str | None = None) -> Compilation:
-        return Compilation(self.spec, None if operators is None else Operators.parse(operators))
+    def compilation(self, operators: str | None = None) -> Artifacts:
+        return Artifacts(self.spec, None if operators is None else Operators.parse(operators))
 
-    def design(self, compilation: Compilation, options: Options, name: str | None = None) -> Design:
+    def design(self, compilation: Artifacts, options: Options, name: str | None = None) -> Design:
         stem = identifier(Path(self.names[0]).stem)[:80] if self.names[0] != "-e" else "matcher"
-        design = compilation.design(options, name or (stem if is_module_name(stem) else f"{stem}_matcher"))
+        if self.spec.top is not None:
+            # The file's name is likely that of the design, which the checker will be compiled beside.
+            stem = f"{identifier(self.spec.top)[:60]}_checker"
+        name = name or (stem if is_module_name(stem) else f"{stem}_matcher")
+        design = compilation.design(options, name + self.suffix)
         for warning in design.plan.warnings:
             click.echo(warning, err=True)
         return design
@@ -114,8 +127,11 @@ def _split(usage: str, files: tuple[Path, ...], texts: int) -> tuple[list[list[P
     return groups, inputs
 
 
-def specs(usage: str = "SPEC") -> Decorator:
-    """Passes `given`. `usage` lists the arguments: each SPEC, then INPUT, or [INPUT] if it is optional."""
+def specs(usage: str = "SPEC", *, every_clock: bool = False) -> Decorator:
+    """Passes `given`. `usage` lists the arguments: each SPEC, then INPUT, or [INPUT] if it is optional.
+
+    With `every_clock`, a design with several clocks gives a spec for each.
+    """
 
     def decorate(command: Command) -> Command:
         def wrapper(
@@ -137,9 +153,10 @@ def specs(usage: str = "SPEC") -> Decorator:
                 return read(inputs[0], rest) if inputs and read else ()
 
             limits = parse_limits(limit)
-            options = ReadOptions(states, rule, skip_unsupported, utf8, trace_names, elaboration)
+            options = ReadOptions(states, rule, skip_unsupported, utf8, trace_names, elaboration, rest.get("clock"))
             loaded = [text_spec(Source("-e", item), limits, options) for item in text]
-            loaded += [load_spec(group, limits, options) for group in groups]
+            for group in groups:
+                loaded += load_specs(group, limits, options) if every_clock else [load_spec(group, limits, options)]
             for warning in (warning for spec in loaded for warning in spec.warnings):
                 click.echo(warning, err=True)
             if states:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
+
+from ..errors import Error
 
 _SUFFIXES = (".sv", ".svh", ".sva", ".v", ".vh")
 
@@ -20,3 +23,8 @@ class Elaboration:
 
 def is_system_verilog(path: Path) -> bool:
     return path.suffix.lower() in _SUFFIXES
+
+
+def require_pyslang() -> None:
+    if find_spec("pyslang") is None:
+        raise Error("reading SystemVerilog needs pyslang; install it with `pip install 'tl2hw[sva]'`")

@@ -1,17 +1,88 @@
-"""Reads the concurrent assertions of a design as a spec."""
+"""Reads the concurrent assertions of a design as specs, one for each clock."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
-from ..errors import Error
+from ..errors import Error, Errors, warning
 from ..limits import Limits
 from ..logic.spec import Spec
+from .assertions import Translation, Translator, lane_for, own_name
+from .clocks import Clock
+from .design import Design
+from .expressions import Unknowns
 from .options import Elaboration
+from .signals import Lane, Naming, path_below
+from .sites import Hierarchy, Site
 
 
 def read_assertions(
-    paths: Sequence[Path], limits: Limits, elaboration: Elaboration, only: Sequence[str], skip_unsupported: bool
-) -> Spec:
-    raise Error("SystemVerilog cannot be read yet", str(paths[0]))
+    paths: Sequence[Path],
+    limits: Limits,
+    elaboration: Elaboration,
+    only: Sequence[str] = (),
+    skip_unsupported: bool = False,
+    trace_names: Callable[[], Collection[str]] = tuple,
+) -> list[Spec]:
+    """If `only` names rules, the other assertions are left unread. The first spec has the warnings."""
+    design = Design(paths, elaboration)
+    hierarchy = _top(design)
+    errors = design.problems([hierarchy])
+    leaves = {re.sub(r"\[.*", "", name.rpartition(".")[2]) for name in trace_names()}
+    naming = Naming(hierarchy, lambda name: not leaves or name in leaves)
+    # Only a trace can hold an X, so only there is `===` worth a mask for each signal.
+    translator = Translator(design, naming, Unknowns(in_case_equality=bool(leaves)), limits)
+
+    sites = _named_sites(design, hierarchy)
+    wanted = {name: site for name, site in sites.items() if any(_is_rule_of(name, rule) for rule in only)} or sites
+    by_clock: dict[Clock, dict[str, Translation]] = {}
+    for name, site in wanted.items():
+        try:
+            translation = translator.translate(site, name, Lane())
+            by_clock.setdefault(translation.clock, {})[name] = translation
+        except Error as error:
+            errors.append(error)
+    if errors and not (skip_unsupported and by_clock):
+        raise Errors(errors, "`--skip-unsupported` goes on with the other assertions" if by_clock else "")
+
+    warnings = (*design.warnings, *(warning(f"skipped: {error.message}", error.where) for error in errors))
+    specs: list[Spec] = []
+    for clock, drafts in by_clock.items():
+        lane, domain = lane_for(list(drafts.values()))
+        rules = tuple(rule for name in drafts for rule in translator.translate(sites[name], name, lane).rules)
+        specs.append(Spec(domain, rules, limits, None, () if specs else warnings, str(clock), hierarchy.top.name))
+    return specs
+
+
+def _is_rule_of(name: str, rule: str) -> bool:
+    return rule == name or rule.startswith(f"{name}[")
+
+
+def _top(design: Design) -> Hierarchy:
+    first = str(design.files.paths[0])
+    candidates = [hierarchy for hierarchy in design.hierarchies if hierarchy.sites]
+    if candidates[1:]:
+        names = ", ".join(f"`{hierarchy.top.name}`" for hierarchy in candidates)
+        raise Error(f"several top modules have assertions: {names}; choose one with `--top`", first)
+    if candidates:
+        return candidates[0]
+    errors = design.problems(design.hierarchies)
+    tops = ", ".join(f"`{hierarchy.top.name}`" for hierarchy in design.hierarchies[:5])
+    hint = "they may need a macro (`-D`), a parameter (`-G`), more files or another `--top`"
+    errors.append(Error(f"there is no concurrent assertion in {tops or 'any top module'}; {hint}", first))
+    raise Errors(errors, "\n".join(design.warnings))
+
+
+def _named_sites(design: Design, hierarchy: Hierarchy) -> dict[str, Site]:
+    named: dict[str, Site] = {}
+    for site in hierarchy.sites:
+        scope = path_below(hierarchy.top, site.context.scope)
+        wanted = own_name(design, site) if scope is None else f"{scope}.{own_name(design, site)}"
+        name, count = wanted, 1
+        while name in named:
+            count += 1
+            name = f"{wanted}_{count}"
+        named[name] = site
+    return named

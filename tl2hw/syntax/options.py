@@ -21,6 +21,8 @@ class ReadOptions:
     trace_names: Callable[[], Collection[str]] = tuple
     """Reads the names of the signals in the input trace; there are none without one."""
     elaboration: Elaboration = field(default_factory=Elaboration)
+    clock: str | None = None
+    """Of a design with several clocks, the one whose assertions are wanted."""
 
 
 DEFAULT_OPTIONS = ReadOptions()

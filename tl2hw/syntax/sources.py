@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import Error, Source, suggestion
+from ..errors import Error, Source, suggestion, warning
 from ..files import read_source
 from ..limits import Limits
 from ..logic.spec import Spec
-from ..sva.options import Elaboration, is_system_verilog
+from ..sva.options import Elaboration, is_system_verilog, require_pyslang
 from .options import DEFAULT_OPTIONS, ReadOptions
 from .rules import parse_rules
 from .spec import parse_spec, parse_text
@@ -20,29 +20,36 @@ AUTOMATON_SUFFIXES = (".json", ".jff", ".jflap")
 _RULE_SUFFIXES = (".rules", ".re", ".regex", ".txt")
 
 
-def load_spec(files: Path | Sequence[Path], limits: Limits, options: ReadOptions | bool = DEFAULT_OPTIONS) -> Spec:
+def load_spec(files: Path | Sequence[Path], limits: Limits, options: ReadOptions = DEFAULT_OPTIONS) -> Spec:
     """Only SystemVerilog may come in several files."""
-    if isinstance(options, bool):
-        options = ReadOptions(states=options)
+    first, *others = specs = load_specs(files, limits, options)
+    if not others:
+        return first
+    clocks = ", ".join(f"`{spec.clock}`" for spec in specs)
+    if not options.skip_unsupported:
+        message = f"the assertions have several clocks: {clocks}; choose among them with `--clock` or `--rule`"
+        raise Error(message, others[0].rules[0].span)
+    return replace(first, warnings=(*first.warnings, *_left_out(others)))
+
+
+def load_specs(files: Path | Sequence[Path], limits: Limits, options: ReadOptions = DEFAULT_OPTIONS) -> list[Spec]:
+    """One spec, or one for each clock of a design."""
     paths = [files] if isinstance(files, Path) else list(files)
     if not paths:
         raise Error("there is no file to read")
     others = [path for path in paths if not is_system_verilog(path)]
     if not others:
-        from ..sva.reader import read_assertions
-
-        spec = read_assertions(paths, limits, options.elaboration, options.rules, options.skip_unsupported)
-        return _only(spec, options.rules)
+        return _read_design(paths, limits, options)
     if paths[1:]:
         raise Error("only SystemVerilog files can be read together", str(others[0]))
     _refuse_elaboration(options)
-    return _only(_read_file(paths[0], limits, options), options.rules)
+    return _only([_read_file(paths[0], limits, options)], options.rules)
 
 
 def text_spec(source: Source, limits: Limits, options: ReadOptions = DEFAULT_OPTIONS) -> Spec:
     """A whole spec, or one formula."""
     _refuse_elaboration(options)
-    return _only(_call(parse_text, source, limits, options), options.rules)
+    return _only([_call(parse_text, source, limits, options)], options.rules)[0]
 
 
 def _read_file(path: Path, limits: Limits, options: ReadOptions) -> Spec:
@@ -67,12 +74,40 @@ def _refuse_elaboration(options: ReadOptions) -> None:
         raise Error("`-I`, `-D`, `-G` and `--top` apply only to SystemVerilog files")
 
 
-def _only(spec: Spec, names: tuple[str, ...]) -> Spec:
+def _read_design(paths: list[Path], limits: Limits, options: ReadOptions) -> list[Spec]:
+    require_pyslang()
+    from ..sva.reader import read_assertions
+
+    elaboration, skip = options.elaboration, options.skip_unsupported
+    specs = read_assertions(paths, limits, elaboration, options.rules, skip, options.trace_names)
+    warnings, specs = specs[0].warnings, _only(specs, options.rules)
+    if options.clock is not None and specs[1:]:
+        clocks = [str(spec.clock) for spec in specs]
+        if options.clock not in clocks:
+            raise Error(f"no assertion has the clock `{options.clock}`; theirs are `{'`, `'.join(clocks)}`")
+        chosen = specs.pop(clocks.index(options.clock))
+        warnings, specs = (*warnings, *_left_out(specs)), [chosen]
+    return [replace(specs[0], warnings=warnings), *specs[1:]]
+
+
+def _left_out(specs: list[Spec]) -> list[str]:
+    return [
+        warning(f"skipped: `{rule.name}`: it has another clock, `{spec.clock}`", rule.span)
+        for spec in specs
+        for rule in spec.rules
+    ]
+
+
+def _only(specs: list[Spec], names: tuple[str, ...]) -> list[Spec]:
+    """The specs with only these rules, if any are named."""
     if not names:
-        return spec
-    known = [rule.name for rule in spec.rules]
+        return specs
+    known = [rule.name for spec in specs for rule in spec.rules]
     for name in names:
         if name not in known:
             raise Error(f"there is no rule `{name}`{suggestion(name, known)}")
-    kept = tuple(rule for rule in spec.definitions if rule.kind == "let" or rule.name in names)
-    return replace(spec, definitions=kept, initial=spec.initial if spec.initial in names else None)
+    narrowed = []
+    for spec in specs:
+        kept = tuple(rule for rule in spec.definitions if rule.kind == "let" or rule.name in names)
+        narrowed.append(replace(spec, definitions=kept, initial=spec.initial if spec.initial in names else None))
+    return [spec for spec in narrowed if spec.rules]

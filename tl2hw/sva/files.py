@@ -1,0 +1,144 @@
+"""A design's files as one syntax tree, and the way back from slang's locations to spans."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pyslang
+from pyslang import parsing, syntax
+
+from ..errors import Error, Source, Span
+from ..files import decode, read_bytes
+from .options import Elaboration
+
+END_OF_FILE = "/*tl2hw: end of file*/"
+"""The files are one compilation unit, so that they share macros. This comment follows each."""
+DEFAULT_DISABLE = "tl2hw$default_disable"
+"""slang does not expose a `default disable iff`, so a variable of this name is given its condition."""
+
+Identity: TypeAlias = tuple[syntax.SyntaxKind, int, int]
+
+
+class Files:
+    def __init__(self, paths: Sequence[Path], elaboration: Elaboration) -> None:
+        self.paths = list({path.resolve(): path for path in paths}.values())
+        self.manager = pyslang.SourceManager()
+        self._sources: dict[int, tuple[Source, bytes]] = {}
+        buffers = []
+        for path in self.paths:
+            source = Source(str(path), _read(path))
+            buffers.append(self.manager.assignText(_printable(path), f"{source.text}\n{END_OF_FILE}"))
+            self._sources[buffers[-1].id.id] = source, source.text.encode()
+        options = pyslang.Bag([_preprocessor_options(elaboration)])
+        self.parsed: Any = syntax.SyntaxTree.fromBuffers(buffers, self.manager, options)
+        # A rewritten tree borrows memory from those that it was made of.
+        self._borrowed: list[Any] = []
+        self.tree: Any = self.parsed
+        if find(self.parsed.root, syntax.SyntaxKind.DefaultDisableDeclaration):
+            self.tree = syntax.rewrite(self.parsed, self._expose_default_disable)
+
+    def _expose_default_disable(self, node: Any, rewriter: Any) -> None:
+        if node.kind == syntax.SyntaxKind.DefaultDisableDeclaration:
+            name = f"<default disable {len(self._borrowed)}>"
+            text = f"logic {DEFAULT_DISABLE} = |({text_of(node.expr)} );"
+            self._borrowed.append(syntax.SyntaxTree.fromText(text, self.manager, name, name))
+            rewriter.insertAfter(node, self._borrowed[-1].root)
+
+    @property
+    def included(self) -> list[Path]:
+        return [Path(self.manager.getFullPath(i.buffer.id)) for i in self.parsed.getIncludeDirectives() if i.buffer]
+
+    def span(self, start: Any, end: Any = None) -> Span | None:
+        """Where the user wrote it: a macro's argument stands for itself, and its body for the call."""
+        first = self._in_file(start)
+        if not (found := self._source(first)):
+            return None
+        source, data = found
+        last = first if end is None else self._in_file(end)
+        stop = last.offset if last.buffer == first.buffer and last.offset > first.offset else first.offset + 1
+        return source.span(*(len(data[:offset].decode(errors="replace")) for offset in (first.offset, stop)))
+
+    def span_of(self, node: Any) -> Span | None:
+        return self.span(node.sourceRange.start, node.sourceRange.end)
+
+    def _in_file(self, location: Any) -> Any:
+        while location != pyslang.SourceLocation.NoLocation and self.manager.isMacroLoc(location):
+            is_argument = self.manager.isMacroArgLoc(location)
+            original = self.manager.getFullyOriginalLoc(location)
+            call = self.manager.getFullyExpandedLoc(location)
+            # A default argument is written in the macro's definition, which comes before the call.
+            if is_argument and original.buffer == call.buffer and original.offset > call.offset:
+                return original
+            location = call
+        return location
+
+    def _source(self, location: Any) -> tuple[Source, bytes] | None:
+        if location == pyslang.SourceLocation.NoLocation:
+            return None
+        if location.buffer.id not in self._sources:
+            if not self.manager.isIncludedFileLoc(location):
+                return None
+            data = read_bytes(Path(self.manager.getFullPath(location.buffer)))
+            name = self.manager.getRawFileName(location.buffer)
+            self._sources[location.buffer.id] = Source(name, data.decode(errors="replace")), data
+        return self._sources[location.buffer.id]
+
+
+def find(node: Any, *kinds: Any) -> list[Any]:
+    """The syntax nodes, or the AST nodes, of these kinds at and below `node`."""
+    found: list[Any] = []
+    node.visit(lookup_table=dict.fromkeys(kinds, found.append))
+    return found
+
+
+def identity(node: Any) -> Identity:
+    """The same for a syntax node of `Files.parsed` and its copy in `Files.tree`, whose parents are of the former."""
+    start = node.sourceRange.start
+    return node.kind, start.buffer.id, start.offset
+
+
+def tokens_of(node: Any) -> list[Any]:
+    found: list[Any] = []
+    node.visit(lambda item: found.append(item) if isinstance(item, parsing.Token) else None)
+    return found
+
+
+def text_of(node: Any) -> str:
+    """On one line, with macros expanded and comments gone."""
+    words = []
+    for token in tokens_of(node):
+        words.append(f" {token.rawText}" if token.trivia else token.rawText)
+        if token.rawText.startswith("\\"):
+            words.append(" ")
+    return "".join(words).lstrip()
+
+
+def _printable(path: Path) -> str:
+    return str(path).encode(errors="replace").decode()
+
+
+def _read(path: Path) -> str:
+    data = read_bytes(path)
+    try:
+        return "".join(decode([data], str(path)))
+    except Error:
+        if b"\0" in data:
+            raise
+    # Only comments and strings can hold other bytes than ASCII, so their code page changes no verdict.
+    return re.sub("\r\n?", "\n", data.decode("latin-1"))
+
+
+def _preprocessor_options(elaboration: Elaboration) -> Any:
+    for folder in elaboration.includes:
+        if not folder.is_dir():
+            raise Error("this include folder does not exist", str(folder))
+    for define in elaboration.defines:
+        if not re.fullmatch(r"[A-Za-z_][\w$]*(\([\w, ]*\))?(=.*)?", define, re.ASCII) or not define.isprintable():
+            raise Error(f"`-D` takes NAME or NAME=TEXT, not `{define}`")
+    options = parsing.PreprocessorOptions()
+    options.predefines = list(elaboration.defines)
+    options.additionalIncludePaths = [*map(_printable, elaboration.includes), "."]
+    return options

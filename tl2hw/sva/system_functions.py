@@ -1,0 +1,87 @@
+"""The sampled value functions, and those on bit vectors. slang has folded `$bits` and the other constant ones."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from pyslang import ast
+
+from ..logic import buses
+from ..logic.buses import both, either
+from ..logic.derived import negate
+from ..logic.formula import FALSE, TRUE
+from . import values
+from .refusal import Unsupported
+from .values import Value
+
+if TYPE_CHECKING:
+    from .expressions import Expressions
+
+
+def call(expressions: Expressions, expression: Any) -> Value:
+    name, width = expression.subroutineName, expression.type.bitstreamWidth
+    arguments = [None if isinstance(a, ast.EmptyArgumentExpression) else a for a in expression.arguments]
+    match name:
+        case "$signed" | "$unsigned" | "$sampled":
+            return expressions.value(arguments[0])
+        case "$past":
+            return _past(expressions, *arguments)
+        case "$rose" | "$fell" | "$stable" | "$changed":
+            return _change(expressions, name, *arguments)
+        case "$isunknown":
+            with expressions.reading_unknown():
+                return values.flag(expressions.value(arguments[0]).any_unknown)
+        case "$onehot":
+            return values.flag(buses.exactly_one(expressions.value(arguments[0]).ones))
+        case "$onehot0":
+            return values.flag(buses.at_most_one(expressions.value(arguments[0]).ones))
+        case "$countones":
+            return values.known(buses.count_ones(expressions.value(arguments[0]).ones)).resized(width)
+        case "$countbits":
+            return _count_bits(expressions, expression).resized(width)
+        case "$clog2":
+            return _clog2(expressions.value(arguments[0])).resized(width)
+        case "triggered":
+            return values.flag(expressions.triggered(arguments[0]))
+    raise Unsupported(f"`{name}` is not supported", expression)
+
+
+def _past(expressions: Expressions, sampled: Any, ticks: Any = None, gate: Any = None, clock: Any = None) -> Value:
+    if clock:
+        expressions.note_clock(clock)
+    steps = expressions.number(ticks) if ticks else 1
+    if steps is None:
+        raise Unsupported("the number of clocks must be a constant", ticks)
+    expressions.limits.check("repeat", steps, "the depth of `$past`")
+    return values.past(expressions.value(sampled), steps, expressions.condition(gate) if gate else TRUE)
+
+
+def _change(expressions: Expressions, name: str, sampled: Any, clock: Any = None) -> Value:
+    if clock:
+        expressions.note_clock(clock)
+    now = expressions.value(sampled)
+    before = values.past(now)
+    if name == "$rose":
+        return values.flag(both(now.ones[0], negate(before.ones[0])))
+    if name == "$fell":
+        return values.flag(both(now.zeros[0], negate(before.zeros[0])))
+    stable = values.identical(now, before)
+    return values.flag(stable if name == "$stable" else negate(stable))
+
+
+def _count_bits(expressions: Expressions, expression: Any) -> Value:
+    counted, *controls = expression.arguments
+    digits = {expressions.value(control).part(0, 1).number() for control in controls}
+    if None in digits:
+        raise Unsupported("`$countbits` can count only the constants '0 and '1", expression)
+    value = expressions.value(counted)
+    pairs = zip(value.zeros, value.ones, strict=True)
+    chosen = tuple(either(zero if 0 in digits else FALSE, one if 1 in digits else FALSE) for zero, one in pairs)
+    return values.known(buses.count_ones(chosen))
+
+
+def _clog2(value: Value) -> Value:
+    """How many powers of two are below the value."""
+    powers = [buses.constant(1 << place, len(value)) for place in range(len(value))]
+    below = buses.count_ones(tuple(buses.less(power, value.ones) for power in powers))
+    return values.arithmetic((*below, FALSE), value)
