@@ -109,10 +109,12 @@ def _only_clock(clocks: dict[Clock, Any]) -> Clock:
     return first
 
 
-def own_name(design: Design, site: Site) -> str:
+def own_name(design: Design, assertion: Any) -> str:
     """Its label, or its kind and its line."""
-    span = design.files.span_of(site.syntax)
-    return site.label or f"{site.syntax.keyword.rawText}_{span.line if span else 0}"
+    if assertion.label:
+        return str(assertion.label.name.valueText)
+    span = design.files.span_of(assertion)
+    return f"{assertion.keyword.rawText}_{span.line if span else 0}"
 
 
 def lane_for(translations: list[Translation]) -> tuple[Lane, Domain]:

@@ -79,7 +79,8 @@ def _named_sites(design: Design, hierarchy: Hierarchy) -> dict[str, Site]:
     named: dict[str, Site] = {}
     for site in hierarchy.sites:
         scope = path_below(hierarchy.top, site.context.scope)
-        wanted = own_name(design, site) if scope is None else f"{scope}.{own_name(design, site)}"
+        label = own_name(design, site.syntax)
+        wanted = label if scope is None else f"{scope}.{label}"
         name, count = wanted, 1
         while name in named:
             count += 1

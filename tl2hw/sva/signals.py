@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -136,6 +137,30 @@ class Naming:
         if driver.bad or not (_is_plain(driver) or (is_hidden and not is_clock)):
             return None
         return driver
+
+
+class LocalNaming(Naming):
+    """Names signals as code in one scope would."""
+
+    def __init__(self, hierarchy: Hierarchy, scope: Any) -> None:
+        super().__init__(hierarchy)
+        self.scope = scope
+
+    def name(self, symbol: Any) -> str:
+        plain = symbol.name if re.fullmatch(r"[A-Za-z_][\w$]*", symbol.name) else f"\\{symbol.name} "
+        if self.scope.lookupName(plain) is symbol:
+            return str(plain)
+        body = self.scope if isinstance(self.scope, ast.InstanceBodySymbol) else self.scope.containingInstance
+        for port in body.portList:
+            interface = port.connection[0] if isinstance(port, ast.InterfacePortSymbol) else None
+            if interface and str(symbol.hierarchicalPath).startswith(
+                (f"{interface.hierarchicalPath}.", f"{interface.hierarchicalPath}[")
+            ):
+                return f"{port.name}{symbol.hierarchicalPath.removeprefix(interface.hierarchicalPath)}"
+        return path_below(body, symbol) or str(symbol.hierarchicalPath)
+
+    def source(self, symbol: Any, is_clock: bool = False) -> Any:
+        return None
 
 
 def path_below(scope: Any, symbol: Any) -> str | None:

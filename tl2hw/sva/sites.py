@@ -42,10 +42,6 @@ class Site:
     """None if an error nearby kept slang from elaborating it."""
 
     @property
-    def label(self) -> str | None:
-        return self.syntax.label.name.valueText if self.syntax.label else None
-
-    @property
     def is_procedural(self) -> bool:
         return bool(self.syntax.parent.kind != SyntaxKind.ConcurrentAssertionMember)
 
