@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 
-from ..compiler.vectorial import Named
-from ..syntax.automaton_files import VERSION
+from ..analysis.vectorial import Named
+from ..syntax.automaton_files.json_file import VERSION
 from ..syntax.printer import Printer
 
 
