@@ -31,7 +31,7 @@ _COLUMNS = {
 
 def _settings(context: click.Context, parameter: click.Parameter, text: str) -> list[int | str]:
     items = [item for item in re.split(r"[\s,]+", text) if item]
-    words = ["area"] * (parameter.name == "levels")
+    words = ["area"] if parameter.name == "levels" else []
     if not items or not all(re.fullmatch("[1-9][0-9]{0,8}", item) or item in words for item in items):
         raise click.BadParameter(f"expected positive numbers with commas between them, not `{text}`")
     return [item if item in words else int(item) for item in dict.fromkeys(items)]
@@ -77,7 +77,7 @@ def sweep(
     for width, setting in ((width, setting) for width in widths for setting in levels):
         options = Options(width, optimize="area") if setting == "area" else Options(width, levels=setting)
         design = compilation.design(options)
-        points.append({"width": width, "levels": setting, "latency": design.pipeline.port_latency})
+        points.append({"width": width, "levels": setting, "latency": design.latency})
         work.append(Job.of(design, DEVICES[device]))
     results = measure_all(work, range(1, seeds + 1), timeout, cache or cache_folder("sweep"), jobs, scheduler)
     points = [

@@ -7,7 +7,7 @@ import io
 import json
 import logging
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from .synth import Job, measure
 log = logging.getLogger(__name__)
 
 VERSION = 1
+_WORKER_SECONDS = 60
 Result = dict[str, Any]
 
 
@@ -54,9 +55,23 @@ def _workers(count: int, scheduler: str | None) -> Iterator[Any]:
         raise Error(f"cannot reach the Dask scheduler at {scheduler}: {failure}") from None
     try:
         with client:
+            _wait_for_a_worker(client, scheduler)
             yield client.get_executor(pure=False, retries=1)
+    except (CancelledError, distributed.comm.CommClosedError, distributed.client.ClosedClientError):
+        raise Error(
+            f"the Dask scheduler at {scheduler} stopped; finished runs are kept, so the same command resumes"
+        ) from None
     except distributed.KilledWorker as failure:
         raise Error(f"workers kept dying on one design: {failure}") from None
+
+
+def _wait_for_a_worker(client: Any, scheduler: str) -> None:
+    if not client.nthreads():
+        log.info(f"the Dask scheduler at {scheduler} has no workers; waiting {_WORKER_SECONDS} s for one")
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            raise Error(f"no worker came; start one with `dask worker {scheduler}`") from None
 
 
 def measure_all(
@@ -106,7 +121,8 @@ def frontier(points: Sequence[Result]) -> list[Result]:
     """The points that no smaller or equal design outruns, smallest first."""
     kept: list[Result] = []
     for point in sorted((p for p in points if "error" not in p), key=lambda p: (p["luts"], -p["gbps"], p["ffs"])):
-        kept += [point] * (not kept or point["gbps"] > kept[-1]["gbps"])
+        if not kept or point["gbps"] > kept[-1]["gbps"]:
+            kept.append(point)
     return kept
 
 
