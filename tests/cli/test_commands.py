@@ -110,3 +110,9 @@ def test_an_unwritable_place_is_an_error(tmp_path):
     with pytest.raises(Error, match="cannot write it"):
         files.write_files({tmp_path / "good": "x", tmp_path / "file/x": "x"})
     assert os.listdir(tmp_path) == ["file"]
+
+
+def test_ctrl_c_during_start_up_is_one_line(tmp_path):
+    (tmp_path / "click.py").write_text("import os, signal, time\nos.kill(os.getpid(), signal.SIGINT)\ntime.sleep(60)")
+    result = subprocess.run([sys.executable, "-m", "tl2hw", "--help"], cwd=tmp_path, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (130, "interrupted\n")
