@@ -1,6 +1,7 @@
 """Runs every `console` and `python` block of the docs, in order, in a copy of the examples.
 
-Lines after a command must occur in its output. It must exit with 0, or as a `# exits N` comment says.
+Lines after a command must occur in its output, and `...` marks an excerpt. A command must exit with 0, or as a
+`# exits N` comment says.
 """
 
 import os
@@ -40,5 +41,7 @@ def test_a_page(page, tmp_path, monkeypatch):
             )
             status = re.search(r"# exits (\d)", command)
             assert result.returncode == (int(status[1]) if status else 0), command + "\n" + result.stdout
-            assert all(line in result.stdout for line in expected.splitlines()), command + "\n" + result.stdout
+            assert all(line in result.stdout for line in expected.splitlines() if line != "..."), (
+                command + "\n" + result.stdout
+            )
             assert ".py" in command or "Traceback" not in result.stdout

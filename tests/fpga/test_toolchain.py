@@ -32,7 +32,7 @@ def start(tool, folder, cache):
     return subprocess.Popen(
         [sys.executable, "-c", f"from tl2hw import toolchain; toolchain.run({tool!r}, [], '.', 600)"],
         cwd=folder,
-        env={**environment, "PATH": "", "TL2HW_CACHE": str(cache)},
+        env={**environment, "PATH": "", "YOWASP_CACHE_DIR": str(cache)},
     )
 
 

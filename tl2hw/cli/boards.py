@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 import numpy as np
 
-from ..compilation import Compilation
+from ..artifacts import Artifacts
 from ..errors import Error
 from ..files import write_files
-from ..fpga.boards import SHORT_NAMES, platform_named, platforms
+from ..fpga import boards
 from ..hardware.options import Options
 from ..logic.frames import whole_frames
 from ..tools import optional
@@ -30,11 +31,16 @@ baud_option = click.option("--baud", type=POSITIVE, default=115200, show_default
 
 
 def _list_boards(context: click.Context, _: click.Parameter, wanted: bool) -> None:
-    if wanted:
-        short = {kind: name for name, kind in SHORT_NAMES.items()}
-        for name, kind in sorted(platforms().items(), key=lambda item: item[0] not in short):
-            click.echo(f"{short.get(name, ''):12}{name:32}{kind.device}")
-        context.exit()
+    if not wanted:
+        return
+    short = {kind: name for name, kind in boards.SHORT_NAMES.items()}
+    for name, kind in sorted(boards.platforms().items(), key=lambda item: item[0] not in short):
+        platform = kind()
+        notes = [f"needs {flow}"] if (flow := boards.flow_of(platform)) in boards.VENDOR_FLOWS else []
+        if not boards.resources(platform, "uart"):
+            notes.append("--switches only")
+        click.echo(f"{short.get(name, ''):14}{name:32}{boards.device_of(platform):22}{', '.join(notes)}".rstrip())
+    context.exit()
 
 
 @click.command()
@@ -45,6 +51,8 @@ def _list_boards(context: click.Context, _: click.Parameter, wanted: bool) -> No
 @click.option("--board", required=True, help="A short name, or a class name from amaranth-boards.")
 @click.option("--list-boards", is_flag=True, is_eager=True, expose_value=False, callback=_list_boards)
 @baud_option
+@click.option("--switches", is_flag=True, help="Read switches and light LEDs, a position for each press of a button.")
+@click.option("--step-rate", type=click.FloatRange(0.01, 1000), metavar="HZ", help="With --switches: step by a timer.")
 @click.option("-o", "--output", "folder", type=PATH, default="build", show_default=True, metavar="DIR")
 @click.option("--program", "then_program", is_flag=True, help="Then load it with the board's programmer.")
 @timeout_option(1800)
@@ -55,26 +63,55 @@ def build(
     name: str | None,
     board: str,
     baud: int,
+    switches: bool,
+    step_rate: float | None,
     folder: Path,
     then_program: bool,
     timeout: float,
 ) -> None:
-    """Make a bitstream that matches what `tl2hw stream` sends over the board's UART."""
-    from ..fpga import bitstream
+    """Make a bitstream that matches what `tl2hw stream` sends over the board's UART, or what its switches say."""
+    from ..fpga import bitstream, pins
 
-    platform = platform_named(board)
+    if step_rate and not switches:
+        raise click.UsageError("--step-rate needs --switches")
+    if switches:
+        if click.get_current_context().params["width"] not in (None, 1):
+            raise click.UsageError("--switches takes one position at a time, so leave out -w")
+        options = replace(options, width=1, interface="plain")
+    platform = boards.platform_named(board)
     design = given.design(given.compilation(operators), options, name)
-    manifest = folder / f"{design.name}.board.json"
-    built = bitstream.build(design, platform, baud, timeout)
-    path = folder / f"{design.name}{built.suffix}"
-    write_files({path: built.content, manifest: json.dumps(design.manifest | {"board": built.facts}, indent=2) + "\n"})
-    click.echo(
-        f"timing met: {built.facts['fmax_mhz']:.1f} MHz by analysis, for a {built.facts['clock_mhz']:g} MHz clock",
-        err=True,
-    )
-    click.echo(path)
-    if then_program:
-        bitstream.program(platform, path)
+    top = pins.switch_pins(design, platform, step_rate) if switches else pins.serial_pins(design, platform, baud)
+    plan, clock_mhz = bitstream.prepare(platform, top), platform.default_clk_frequency / 1e6
+    for signal, control in top.facts.get("wiring", {}).items():
+        click.echo(f"{control:16}{signal}", err=True)
+
+    def manifest(fmax_mhz: float | None, timing_met: bool | None) -> dict[Path, str]:
+        facts = {
+            "name": type(platform).__name__,
+            "clock_mhz": clock_mhz,
+            "fmax_mhz": fmax_mhz,
+            "timing_met": timing_met,
+        }
+        text = json.dumps(design.manifest | {"board": facts | top.facts}, indent=2) + "\n"
+        return {folder / f"{design.name}.board.json": text}
+
+    if (flow := boards.flow_of(platform)) in boards.VENDOR_FLOWS:
+        project = folder / f"{design.name}_{str(flow).lower()}"
+        write_files({project / file: content for file, content in plan.files.items()} | manifest(None, None))
+        click.echo(f"note: the tests check this project's files, but have never run {flow} on them", err=True)
+        if missing := bitstream.missing_vendor_tools(platform):
+            advice = f"`{missing[0]}` is not on PATH; for a bitstream, run {plan.script}.sh or .bat in {project}"
+            if then_program:
+                raise Error(advice)
+            click.echo(advice, err=True)
+            return click.echo(project)
+    built = bitstream.build(platform, plan, timeout)
+    files = {folder / f"{design.name}{ending}": content for ending, content in built.files.items()}
+    write_files(files | manifest(built.fmax_mhz and round(built.fmax_mhz, 2), True))
+    if built.fmax_mhz:
+        click.echo(f"timing met: {built.fmax_mhz:.1f} MHz by analysis, for a {clock_mhz:g} MHz clock", err=True)
+    click.echo(path := next(iter(files)))
+    return bitstream.program(platform, path) if then_program else None
 
 
 @click.command()
@@ -139,8 +176,8 @@ def stream(
         click.echo("the board's matches equal the engine's", err=True)
 
 
-def _self_test(board: Board, compilation: Compilation) -> None:
-    from ..fpga.pattern import BEATS, self_test_pattern
+def _self_test(board: Board, compilation: Artifacts) -> None:
+    from ..fpga.self_test_input import BEATS, self_test_pattern
 
     pattern, signature = self_test_pattern(compilation.design(Options(board.width))), board.self_test()
     if signature != pattern.signature:
