@@ -21,7 +21,7 @@ from tl2hw.errors import Source
 from tl2hw.limits import Limits
 from tl2hw.logic.domain import Domain
 from tl2hw.syntax.omega import parse_omega
-from tl2hw.syntax.words import parse_word
+from tl2hw.syntax.witness import parse_word
 from tl2hw.traces.trace import Reading, Trace
 
 LIMITS = {"states": 300, "semigroup": 300, "nodes": 20000, "repeat": 2000}

@@ -11,7 +11,7 @@ from ..files import write_files
 from ..hardware.options import Options
 from ..logic.domain import unpack
 from ..logic.frames import whole_frames
-from ..syntax.words import parse_word
+from ..syntax.witness import parse_word
 from ..traces.trace import Reading, Trace
 from .circuit_options import circuit
 from .shared import PATH

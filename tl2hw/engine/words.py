@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..logic.domain import Bits
+from ..vector.doubling import doubling
 
 Words: TypeAlias = NDArray[np.uint64]
 
@@ -96,10 +97,9 @@ def since(hold: Words, trigger: Words, before: int) -> Words:
 def window(trigger: Words, reach: int, remaining: int) -> Words:
     """A one at most `reach` positions back. The first `remaining` positions are reached from earlier."""
     if reach < 64:
-        covered, result = 1, trigger
-        while covered <= reach:
-            steps = min(covered, reach + 1 - covered)
-            result, covered = result | shift(result, steps), covered + steps
+        result = trigger
+        for (steps,) in doubling(reach):
+            result = result | shift(result, steps)
         result[0] |= np.uint64((1 << remaining) - 1)
         return result
     smeared = trigger

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..algebra.operators import Operators
 from ..algebra.wording import LADDER
-from ..compiler.checker import decomposed
-from ..compiler.planner import make_plan
+from ..analysis.checker import decomposed
+from ..compiler.planner import analysis_plan
 from ..engine.runner import Runner
 from ..errors import Error, Source
 from ..logic.spec import Spec
@@ -23,7 +23,7 @@ def _agree(one: Spec, other: Spec) -> bool:
     frames = [domain.pack(random_word(domain, length, random)) for length in range(1, 150)]
     tables = []
     for spec in (one, other):
-        results = np.hstack(Runner(spec, make_plan(spec, "analysis")).frames(frames))
+        results = np.hstack(Runner(spec, analysis_plan(spec)).frames(frames))
         tables.append({name: row.tolist() for name, row in zip(spec.outputs, results, strict=True)})
     return tables[0] == tables[1]
 

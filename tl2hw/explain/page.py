@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..algebra.classes import CLASSES, Classification
 from ..algebra.wording import MEANINGS, spell
+from ..analysis.vectorial import Named
 from ..compiler.realise import effort
-from ..compiler.vectorial import Named
 from ..errors import Error
 from . import pictures
 from .decomposition import decomposition_text

@@ -6,7 +6,7 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from ..compiler.vectorial import Named
+from ..analysis.vectorial import Named
 from ..hardware.netlist import Cell, Kind
 from ..hardware.pipeline import Pipeline
 from ..hardware.schedule import inputs_of

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..algebra.wording import LADDER, explain_witness, needs, weakest_class
-from ..compilation import Compilation
-from ..compiler.checker import Language, languages
+from ..analysis.checker import Language, languages
+from ..artifacts import Artifacts
 from ..compiler.realise import effort
 from ..errors import Error
 from ..hardware.design import Design
@@ -29,9 +29,9 @@ class Story:
     given_word: list[int] | None = None
 
     @cached_property
-    def compilation(self) -> Compilation:
+    def compilation(self) -> Artifacts:
         kept = tuple(rule for rule in self.whole.definitions if rule is self.rule or rule.kind == "let")
-        return Compilation(replace(self.whole, definitions=kept, initial=None))
+        return Artifacts(replace(self.whole, definitions=kept, initial=None))
 
     @property
     def spec(self) -> Spec:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..algebra.wording import needs
-from ..compilation import Compilation
-from ..compiler.checker import languages
+from ..analysis.checker import languages
+from ..artifacts import Artifacts
 from ..compiler.realise import effort
 from .page import environment
 from .vectors import shorten
@@ -15,7 +15,7 @@ _MOST_RULES = 20
 _EFFORT = 100
 
 
-def summary_html(compilation: Compilation) -> str:
+def summary_html(compilation: Artifacts) -> str:
     spec, rows = compilation.spec, []
     for rule in spec.rules[:_MOST_RULES]:
         for language in languages(replace(spec, definitions=(rule,), limits=effort(spec.limits, _EFFORT))):

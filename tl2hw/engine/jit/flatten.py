@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ...vector.doubling import doubling
 from ...vector.graph import Graph
 from ...vector.ir import FALSE, GATES, TRUE, Node, Op
 from ...vector.plan import Plan
@@ -72,10 +73,8 @@ class _Rewriter:
     def window(self, vector: int, reach: int) -> int:
         if reach >= VECTOR and vector != FALSE:
             return self.graph.add(Node(Op.WITHIN, (TRUE, vector), reach))
-        covered = 1
-        while covered <= reach:
-            steps = min(covered, reach + 1 - covered)
-            vector, covered = self.graph.either(vector, self.shift(vector, steps)), covered + steps
+        for (steps,) in doubling(reach):
+            vector = self.graph.either(vector, self.shift(vector, steps))
         return vector
 
     def ahead(self, value: _Late, steps: int) -> _Late:
@@ -110,10 +109,7 @@ class _Rewriter:
         return _Late(result, delay)
 
     def _until(self, hold: _Late, trigger: _Late, reach: int) -> _Late:
-        covered = 1
-        while covered <= reach:
-            steps = min(covered, reach + 1 - covered)
+        for (steps,) in doubling(reach):
             trigger = self.gate(Op.OR, trigger, self.gate(Op.AND, hold, self.ahead(trigger, steps)))
             hold = hold if hold.vector == TRUE else self.gate(Op.AND, hold, self.ahead(hold, steps))
-            covered += steps
         return trigger
