@@ -51,7 +51,6 @@ _ESCAPES = {"d": "digit", "s": "space", "w": "word"}
 _PROPERTIES = {
     "alnum": "Xan",
     "alpha": "L",
-    "cntrl": "Cc",
     "digit": "Nd",
     "lower": "Ll",
     "space": "Xps",

@@ -14,9 +14,11 @@ _CATEGORIES = "Cc Cf Cn Co Cs Ll Lm Lo Lt Lu Mc Me Mn Nd Nl No Pc Pd Pe Pf Pi Po
 _CLASSES = {name: rf"\p{{gc={name}}}" for known in _CATEGORIES.split() for name in (known, known[0])} | {
     "Any": r"\x00-\U0010ffff",
     "L&": r"\p{Ll}\p{Lt}\p{Lu}",
+    # As in Hyperscan, what belongs to no script counts as Common.
+    "Common": r"\p{sc=Common}\p{sc=Unknown}",
     "Xan": r"\p{L}\p{N}",
-    "Xps": r"\p{Z}\t-\r",
-    "Xsp": r"\p{Z}\t-\r",
+    "Xps": r"\p{Z}\t-\r\x85\u180e",
+    "Xsp": r"\p{Z}\t-\r\x85\u180e",
     "Xwd": r"\p{L}\p{N}_",
 }
 _NAME = re.compile(r"(?:(sc|script|scx|script_extensions|gc|general_category)[=:])?([a-z][a-z_ -]*)", re.I | re.A)
