@@ -1,6 +1,10 @@
-"""Random regexes, and their end positions by Python's `re`."""
+"""Random regexes, and their matches by outside engines."""
 
 import re
+
+import pytest
+
+import tl2hw
 
 ATOMS = ["a", "a", "b", "b", "c", "[ab]", "[^a]", ".", " ", r"\n", r"\w"]
 ANCHORS = ["^", "$", r"\b", r"\B", "(?=a)", "(?!ab)", "(?<=b)", "(?<!ab)", "(?=[ab]{1,3}c)", "(?m:$)"]
@@ -22,3 +26,63 @@ def random_text(random, length):
 def ends(regex, text):
     """A look-behind pins the end, so that anchors still see the whole text."""
     return [n - 1 for n in range(1, len(text) + 1) if re.search(rf"(?:{regex})(?<=\A[\s\S]{{{n}}})", text)]
+
+
+def load_rules(folder, *lines, **options):
+    (folder / "x.rules").write_text("\n".join(lines), encoding="utf-8")
+    return tl2hw.load(folder / "x.rules", **options)
+
+
+def found_ends(program, text, engine="numpy"):
+    """As Hyperscan counts them: one more than the position."""
+    return {name: (positions + 1).tolist() for name, positions in program.find(text, engine).items()}
+
+
+def ends_by_backtracking(pattern, text):
+    """End offsets in bytes by the `regex` package, which has atomic groups and Unicode properties."""
+    regex = pytest.importorskip("regex")
+    found = []
+    for end in range(1, len(text) + 1):
+        if regex.search(rf"(?:{pattern})(?=(?s:.){{{len(text) - end}}}\Z)", text):
+            found.append(len(text[:end].encode()))
+    return found
+
+
+_FLAG_BITS = {"i": 1, "s": 2, "m": 4, "H": 8, "V": 16, "8": 32, "W": 64, "P": 128, "L": 256, "C": 512, "Q": 1024}
+_PARAMETERS = ("min_offset", "max_offset", "min_length", "edit_distance", "hamming_distance")
+
+
+def hyperscan_matches(lines, texts):
+    """For each text, the (id, start, end) of each match of some `id:/re/flags{parameters}`. None if it refuses them."""
+    hyperscan = pytest.importorskip("hyperscan")
+    ids, bodies, letters, settings = zip(
+        *(re.fullmatch(r"(\d+):/(.*)/(\w*)(.*)", x).groups() for x in lines), strict=True
+    )
+    extended = []
+    for setting in settings:
+        values = {name: int(value) for name, value in re.findall(r"(\w+)=(\d+)", setting)}
+        present = sum(1 << bit for bit, name in enumerate(_PARAMETERS) if name in values)
+        extended.append(hyperscan.ExpressionExt(present, *(values.get(name, 0) for name in _PARAMETERS)))
+    flags = [sum(_FLAG_BITS[letter] for letter in own) for own in letters]
+    database = hyperscan.Database()
+    try:
+        database.compile([body.encode() for body in bodies], ids=list(map(int, ids)), flags=flags, ext=extended)
+    except hyperscan.error:
+        return None
+    found = [[] for _ in texts]
+    for text, matches in zip(texts, found, strict=True):
+        database.scan(text.encode(), lambda id_, start, end, _, into: into.append((id_, start, end)), context=matches)
+    return found
+
+
+def check_against_hyperscan(folder, lines, texts, engines=("reference", "numpy")):
+    """Returns the program, or None if Hyperscan refuses the rules."""
+    if (expected := hyperscan_matches(lines, texts)) is None:
+        return None
+    program = load_rules(folder, *lines)
+    for text, matches in zip(texts, expected, strict=True):
+        wanted = {(f"r{id_}", end) for id_, _, end in matches if end}
+        for engine in engines:
+            found = {(name, end) for name, ends in found_ends(program, text.encode(), engine).items() for end in ends}
+            assert found == wanted, (engine, lines, text, found ^ wanted)
+    return program
