@@ -60,7 +60,8 @@ def measure(options, goal):
     sizes = [f"{result[kind]:,} ({result[kind] - default_size()[kind]:+,})" for kind in ("luts", "ffs", "rams")]
     row = [f"`--{name} {value}`", goal, ", ".join(f"{mhz:.0f}" for mhz in clocks.values()), *sizes]
     table(f"email at W = {WIDTH}", ["Option", "Goal, MHz", "MHz by seed", "LUTs", "FFs", "Block RAMs"], [row])
-    print("\nThe last seed's critical path:", *result["critical_path"], sep="\n    ")
+    steps = [step[:100] for step in result["critical_path"] if float(step.split()[0]) > 0.1]
+    print("\nThe longer steps of the last seed's critical path:", *steps, sep="\n    ")
 
 
 if __name__ == "__main__":

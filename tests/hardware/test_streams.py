@@ -5,11 +5,14 @@ from itertools import product
 from random import Random
 
 import pytest
+from amaranth.hdl import Cat, Signal
+from amaranth.lib.data import StructLayout
 
 import tl2hw
 from tests.support.circuits import design_of
 from tests.support.streams import beats_of, cut, play
 from tl2hw.hardware.streams.events import Events, events_latency
+from tl2hw.hardware.streams.forward import Forward
 from tl2hw.hardware.streams.packer import Packer, packer_latency
 
 END = 0xFFFF
@@ -116,6 +119,22 @@ def test_frames_are_forwarded_unchanged_with_their_reports(width, tkeep, pressur
     assert seen == beats
     assert [word.report for word in traffic.words] == reports
     assert pressure or traffic.refusals == 0
+
+
+@pytest.mark.parametrize("fast", [True, False])
+@pytest.mark.parametrize("clocks", [5, 6, 13, 14])
+def test_the_forwarding_fifo_is_just_deep_enough(clocks, fast):
+    """Behind a stand-in for the matcher that takes `clocks`, on either side of each doubling of the depth."""
+
+    class Delayed(Forward):
+        def elaborate(self, platform):
+            m, ends = super().elaborate(platform), Signal(clocks)
+            m.d.sync += ends.eq(Cat(self.copy.valid & self.copy.payload.last, ends))
+            m.d.comb += [self.copy.ready.eq(1), self.reports.valid.eq(ends[-1])]
+            return m
+
+    traffic = play(Delayed(StructLayout({"last": 1}), 1, clocks, fast), [{"last": 1}] * 60)
+    assert (len(traffic.words), traffic.refusals) == (60, 0)
 
 
 @pytest.mark.parametrize("optimize", ["speed", "area"])

@@ -11,6 +11,7 @@ from ..queue import Queue, step
 _BANK_BITS = 48
 _MOST_BANKS = 32
 _NEARBY_BANKS = 8
+_CREDIT_CLOCKS = 2
 
 
 class SkidBuffer(wiring.Component):
@@ -46,8 +47,6 @@ class Fifo(wiring.Component):
     """
 
     LATENCY = 2
-    CREDIT_LOOP = 4
-    """Clocks that a word's place stays taken beyond its time in the FIFO, not counting `lead`."""
 
     def __init__(self, shape: ShapeLike, depth: int, *, lead: int = 0, fast: bool = True) -> None:
         self.depth, self.lead, self.fast = depth, lead, fast
@@ -90,5 +89,5 @@ class Fifo(wiring.Component):
 
 
 def fifo_depth(clocks: int) -> int:
-    """The depth at which a word can come in every clock, if each stays for `clocks`."""
-    return 1 << (clocks + Fifo.CREDIT_LOOP - 1).bit_length()
+    """The depth at which a word can come in every clock, if each leaves `clocks` after `has_room` let it in."""
+    return 1 << (clocks + _CREDIT_CLOCKS - 1).bit_length()

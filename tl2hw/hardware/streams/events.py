@@ -19,6 +19,8 @@ OUTPUT_BITS = 16
 END_OF_FRAME = 2**OUTPUT_BITS - 1
 """What an end record has in place of an output."""
 
+_SPARE_BEATS = 4
+
 
 def _radices(outputs: int, width: int) -> list[int]:
     return [*radices_for(width), *radices_for(outputs)] or [1]
@@ -31,7 +33,7 @@ def events_latency(outputs: int, width: int, fast: bool) -> int:
 
 
 def events_depth(outputs: int, width: int, fast: bool) -> int:
-    return fifo_depth(events_latency(outputs, width, fast))
+    return fifo_depth(events_latency(outputs, width, fast) + _SPARE_BEATS)
 
 
 class Events(wiring.Component):

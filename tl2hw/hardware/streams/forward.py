@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, Module, Mux
+from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -35,20 +35,24 @@ class Forward(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.beats = beats = Fifo(self.i.payload.shape(), self.depth, fast=self.fast)
+        # A register keeps the handshake off the path to every write enable.
+        lead, domain = (1, m.d.sync) if self.fast else (0, m.d.comb)
+        accepted, beat = Signal(), Signal.like(self.i.payload, name="beat", reset_less=True)
+        domain += [accepted.eq(self.i.valid & self.i.ready), beat.eq(self.i.payload)]
+        m.submodules.beats = beats = Fifo(beat.shape(), self.depth, lead=lead, fast=self.fast)
         # The waiting is done by a copy of `last`, ahead of the wide FIFO, which then needs only one gate to move.
         m.submodules.ends = ends = Fifo(1, self.depth)
         m.submodules.marks = marks = SkidBuffer(len(self.reports.payload))
-        accepted, is_last = self.i.valid & self.i.ready, ends.o.payload
+        is_last = ends.o.payload
         may_leave = ~is_last | self.reports.valid
         m.d.comb += [
             self.i.ready.eq(self.copy.ready & beats.has_room),
             self.copy.valid.eq(self.i.valid & beats.has_room),
             self.copy.payload.eq(self.i.payload),
             beats.i.valid.eq(accepted),
-            beats.i.payload.eq(self.i.payload),
+            beats.i.payload.eq(beat),
             ends.i.valid.eq(accepted),
-            ends.i.payload.eq(self.i.payload.last),
+            ends.i.payload.eq(beat.last),
         ]
         m.d.comb += [
             marks.i.valid.eq(ends.o.valid & may_leave),
