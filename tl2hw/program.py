@@ -177,17 +177,19 @@ def load(
     defines: Mapping[str, object] | None = None,
     parameters: Mapping[str, object] | None = None,
     top: str | None = None,
+    clock: str | None = None,
 ) -> Program:
     """A spec, a rule list, an automaton, or SystemVerilog files.
 
-    With `states`, an automaton has an output for each state too. The last four arguments are SystemVerilog's
-    `-I`, `-D`, `-G` and `--top`; a macro whose value is None is defined with no text.
+    With `states`, an automaton has an output for each state too. The rest from `includes` on are SystemVerilog's
+    `-I`, `-D`, `-G` and `--top`, and the clock whose assertions are wanted. A macro that is None has no text.
     """
-    if top is not None and not isinstance(top, str):
-        raise Error(f"`top` must be a module's name, not {top!r}")
+    for argument, name in (("top", top), ("clock", clock)):
+        if name is not None and not isinstance(name, str):
+            raise Error(f"`{argument}` must be a name, not {name!r}")
     macros, overrides = _settings("defines", defines), _settings("parameters", parameters)
     elaboration = Elaboration(_paths(includes), macros, overrides, top)
-    reading = ReadOptions(states, skip_unsupported=skip_unsupported, utf8=utf8, elaboration=elaboration)
+    reading = ReadOptions(states, skip_unsupported=skip_unsupported, utf8=utf8, elaboration=elaboration, clock=clock)
     return Program(load_spec(_paths(path), Limits.changed(limits or {}), reading), operators)
 
 

@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any, get_args
 
 import click
+from click.core import ParameterSource
 
 from ..hardware.options import Family, Goal, Interface, Keep, Options, Report
 from .shared import POSITIVE, Command, Decorator, with_options
@@ -25,7 +26,7 @@ def _sideband(signal: str) -> Decorator:
 
 _WIDTH = click.option("-w", "--width", type=POSITIVE, help="Positions per clock.  [default: 8; plain: 1]")
 _PORTS = (
-    _choice("--interface", Interface, "AXI4-Stream, or a port for each signal."),
+    _choice("--interface", Interface, "AXI4-Stream, or a port for each signal, which assertions get at W = 1."),
     _choice("--report", Report, "Bits for each position or frame; a record for each match; or the frames, marked."),
     _choice("--tkeep", Keep, "Only a frame's last beat is short, or null bytes may be anywhere."),
     *map(_sideband, ("tid", "tdest", "tuser")),
@@ -42,12 +43,21 @@ _PIPELINE = (
 )
 
 
+def _asks_for_a_stream(chosen: dict[str, Any]) -> bool:
+    """Otherwise SystemVerilog's assertions become a checker with a port for each signal."""
+    source = click.get_current_context().get_parameter_source
+    is_given = any(source(name) is not ParameterSource.DEFAULT for name in ("interface", "report", "tkeep"))
+    return is_given or chosen["width"] not in (None, 1)
+
+
 def circuit(*, ports: bool = True) -> Decorator:
     """Passes `options`. Without `ports`, the interface is not the user's to choose."""
 
     def decorate(command: Command) -> Command:
         def wrapper(**rest: Any) -> Any:
             chosen = {field.name: rest.pop(field.name) for field in fields(Options) if field.name in rest}
+            if ports and rest["given"].spec.top is not None and not _asks_for_a_stream(chosen):
+                chosen["interface"] = "plain"
             if chosen["width"] is None:
                 chosen["width"] = 1 if chosen.get("interface") == "plain" else Options.width
             return command(options=Options(**chosen), **rest)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,9 +14,13 @@ from .circuit_options import circuit, name_option
 from .shared import PATH, operators_option
 from .spec_options import Given, specs
 
+if TYPE_CHECKING:
+    from ..artifacts import Artifacts
+    from ..hardware.design import Design
+
 
 @click.command("compile")
-@specs()
+@specs(every_clock=True)
 @circuit()
 @operators_option
 @name_option
@@ -25,19 +30,38 @@ def compile_(
     given: Given, options: Options, operators: str | None, name: str | None, folder: Path, print_ir: bool
 ) -> None:
     """Write Verilog, a JSON manifest, test benches and a FuseSoC core file."""
-    from ..verify.benches import bench_files
-
-    compilation = given.compilation(operators)
-    if print_ir:
-        click.echo(compilation.printed_ir(options))
-        return
-    design = given.design(compilation, options, name)
-    verilog = folder / f"{design.name}.v"
-    files = {verilog: design.verilog, verilog.with_suffix(".json"): json.dumps(design.manifest, indent=2) + "\n"}
-    files |= {folder / "bench" / file: text for file, text in bench_files(design, compilation.runner).items()}
-    files[verilog.with_suffix(".core")] = files.pop(folder / "bench" / f"{design.name}.core")
+    files: dict[Path, str] = {}
+    summaries = []
+    for one in given.by_clock():
+        compilation = one.compilation(operators)
+        if print_ir:
+            click.echo(compilation.printed_ir(options))
+            continue
+        design = one.design(compilation, options, name)
+        files |= _files(design, compilation, folder)
+        summaries.append(_summary(design))
     given.protect(files)
     write_files(files)
+    for summary in summaries:
+        click.echo(summary, err=True)
+    for path in files:
+        if path.parent == folder and path.suffix in (".v", ".sv"):
+            click.echo(path)
+
+
+def _files(design: Design, compilation: Artifacts, folder: Path) -> dict[Path, str]:
+    from ..checkers.bind import bind_file
+    from ..verify.benches import bench_files
+
+    verilog = folder / f"{design.name}.v"
+    files = {verilog: design.verilog, verilog.with_suffix(".json"): json.dumps(design.manifest, indent=2) + "\n"}
+    if bind := bind_file(design):
+        files[folder / f"{design.name}_bind.sv"] = bind
+    files |= {folder / "bench" / file: text for file, text in bench_files(design, compilation.runner).items()}
+    files[verilog.with_suffix(".core")] = files.pop(folder / "bench" / f"{design.name}.core")
+    return files
+
+
+def _summary(design: Design) -> str:
     used = ", ".join(design.manifest["operators"]) or "none"
-    click.echo(f"{options.width} positions a clock, latency {design.manifest['latency']}, operators: {used}", err=True)
-    click.echo(verilog)
+    return f"{design.options.width} positions a clock, latency {design.latency}, operators: {used}"
