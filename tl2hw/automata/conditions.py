@@ -22,6 +22,13 @@ def as_functions(graph: Graph, vectors: Sequence[int]) -> tuple[Space, list[Bdd]
     return space, [values[vector] for vector in vectors]
 
 
+def overlapping(graph: Graph, vector: int, others: Sequence[int]) -> list[bool]:
+    """For each of `others`, false only if it never holds together with `vector`."""
+    with bounded():
+        _, (function, *functions) = as_functions(graph, [vector, *others])
+        return [(function & other).satisfiable() for other in functions]
+
+
 def combinations(graph: Graph, vectors: Sequence[int]) -> Circuit:
     """A function of one input for each vector, which is false only on values that they never have together."""
     logic = Graph(graph.limits)

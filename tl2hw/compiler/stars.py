@@ -21,9 +21,14 @@ from .draft import Draft, Unit
 from .languages import as_match
 from .lowering import used_definitions
 from .realise import LIMITS_THE_CLOCK, effort, realise
+from .separators import find_cut, plus_at_cut
+from .star_form import plus_as_runs, simplest_body
 
 _MOST_PHASES = 64
 _EFFORT = 100
+_LARGEST_SIMPLIFIED = 500
+_DEEPEST = 8
+"""Each star around another can double the copies of it."""
 
 
 def stars(draft: Draft) -> None:
@@ -54,6 +59,7 @@ class StarLowering(Lowering):
         super().__init__(graph, chained=chained)
         self._choices: dict[p.Pattern, list[str]] = {}
         """What the star over each body became."""
+        self._depth = 0
 
     def report(self, unit: Unit) -> None:
         """Notes in `unit` what its starred groups became."""
@@ -67,18 +73,38 @@ class StarLowering(Lowering):
     def plus(self, markers: Markers, body: p.Pattern, marks: Marks) -> Marks:
         if markers.entering(marks) == markers.leaving(marks) == FALSE:
             return marks
-        result, choice = self._ladder(Nfa(markers, body), markers, body, marks)
+        simpler = body
+        if not p.has_anchors(body) and len(p.subpatterns(body)) <= _LARGEST_SIMPLIFIED:
+            simpler = simplest_body(body)
+            for condition in p.conditions(simpler):
+                self(condition)  # Merged classes are new formulas.
+        self._depth += 1
+        try:
+            built = self._by_structure(markers, simpler, marks) if self._depth <= _DEEPEST else None
+        finally:
+            self._depth -= 1
+        result, choice = built or self._by_automaton(markers, simpler, marks)
         self._choices.setdefault(body, []).append(choice)
-        return result
+        return markers.union(marks, result) if simpler is not body and p.matches_empty(body) else result
 
-    def _ladder(self, nfa: Nfa, markers: Markers, body: p.Pattern, marks: Marks) -> tuple[Marks, str]:
-        if not p.has_anchors(body):
-            with suppress(LimitError):
-                if delay := synchronisation_delay(nfa):
-                    why = f"its body is a suffix code with synchronisation delay {delay}"
-                    return _one_since(markers, body, marks, delay), f"one since: {why}"
-            if (length := p.fixed_length(body)) and length <= _MOST_PHASES:
-                return _interleaved(markers, body, marks, length), f"{length} interleaved sinces: its length is fixed"
+    def _by_structure(self, markers: Markers, body: p.Pattern, marks: Marks) -> tuple[Marks, str] | None:
+        if runs := plus_as_runs(body):
+            return markers.step(runs, marks), "one since: it is a run of one class"
+        with suppress(LimitError):
+            if cut := find_cut(markers, body):
+                return plus_at_cut(markers, cut, marks), "one since: each round has a separator"
+        if p.has_anchors(body):
+            return None
+        with suppress(LimitError):
+            if delay := synchronisation_delay(Nfa(markers, body)):
+                why = f"its body is a suffix code with synchronisation delay {delay}"
+                return _one_since(markers, body, marks, delay), f"one since: {why}"
+        if (length := p.fixed_length(body)) and length <= _MOST_PHASES:
+            return _interleaved(markers, body, marks, length), f"{length} interleaved sinces: its length is fixed"
+        return None
+
+    def _by_automaton(self, markers: Markers, body: p.Pattern, marks: Marks) -> tuple[Marks, str]:
+        nfa = Nfa(markers, body)
         machine, vectors = nfa.machine(marks)
         if vectors and not markers.ahead:
             with suppress(LimitError):
