@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from .algebra.operators import Operators
+from .compiler.advice import require_bounded_future
+from .compiler.frame_report import for_frame_report, frame_report
 from .compiler.planner import hardware_plan, printed_passes, software_plan
 from .engine.runner import Runner
 from .logic.spec import Spec
@@ -30,10 +32,18 @@ class Artifacts:
 
     def printed_ir(self, options: Options) -> str:
         """The IR of `design(options)` after the lowering and after each pass."""
-        return printed_passes(self.spec, self.allowed)
+        return printed_passes(for_frame_report(self.spec) if options.per_frame else self.spec, self.allowed)
 
     def design(self, options: Options, name: str = "matcher") -> Design:
         from .hardware.design import Design
 
         options.check(self.spec.limits)
-        return Design(self.spec, self.hardware_plan, options, name)
+        if options.per_frame:
+            spec, plan = frame_report(self.spec, self._hardware_plan_of)
+        else:
+            spec, plan = self.spec, self.hardware_plan
+        require_bounded_future(spec, plan, self.allowed)
+        return Design(spec, plan, options, name)
+
+    def _hardware_plan_of(self, spec: Spec) -> Plan:
+        return self.hardware_plan if spec is self.spec else hardware_plan(spec, self.allowed)

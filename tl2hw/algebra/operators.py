@@ -18,11 +18,15 @@ class Operators:
     def parse(text: str) -> Operators:
         names = [name for name in re.split(r"[\s,]+", text) if name not in ("", "none")]
         for name in names:
-            if not _TOKEN.fullmatch(name):
+            if not Operators.has_name(name):
                 raise Error(
                     f"`{name}` is not an operator; use Y, O, YO, S, X, count, count:Q, length, length:Q, prod or none"
                 )
         return Operators(frozenset(re.sub(":0+", ":", name) for name in names))
+
+    @staticmethod
+    def has_name(name: str) -> bool:
+        return _TOKEN.fullmatch(name) is not None
 
     def __contains__(self, name: str) -> bool:
         return name in self.names

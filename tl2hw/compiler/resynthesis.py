@@ -52,6 +52,12 @@ def _resynthesise(draft: Draft, unit: Unit) -> None:
         unit.choices = [f"rebuilt from {built.choice}; as written it would take about {before:.0f}"]
 
 
+def _wider_set(allowed: Operators, extra: list[str]) -> str:
+    if all(map(Operators.has_name, extra)):
+        return f"use `--operators {Operators(allowed.names.union(extra))}`"
+    return "no set of operators covers it as it is written"
+
+
 def restrict_operators(draft: Draft, allowed: Operators) -> None:
     """Rebuilds each rule that uses an operator outside `allowed`, or refuses it."""
     graph = draft.graph
@@ -59,7 +65,7 @@ def restrict_operators(draft: Draft, allowed: Operators) -> None:
         if extra := [name for name in operators(graph, unit.vectors) if not allowed.spelling(name)]:
             with draft.inside(unit.rule):
                 if any(map(graph.looks_ahead, unit.vectors)):
-                    advice = f"add {','.join(extra)} to the operators"
+                    advice = _wider_set(allowed, extra)
                     raise Error(f"`{unit.rule.name}` looks ahead, so it cannot be rebuilt from its language; {advice}")
                 found = Decomposer(automaton(draft.spec, unit.rules), len(unit.vectors), graph.limits).within(allowed)
                 unit.vectors, unit.slow_stars = list(map(Lowering(graph), found.formulas)), []

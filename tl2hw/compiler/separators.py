@@ -90,6 +90,8 @@ def plus_at_cut(markers: Markers, cut: Cut, marks: Marks) -> Marks:
 
 def _parts(markers: Markers, pattern: p.Pattern) -> list[p.Pattern]:
     """In the order in which they are read."""
+    while isinstance(pattern, p.Concat) and len(pattern.parts) == 1:
+        pattern = pattern.parts[0]
     if not isinstance(pattern, p.Concat):
         return [pattern]
     return list(pattern.parts[::-1] if markers.ahead else pattern.parts)

@@ -15,12 +15,15 @@ _MOST_GAPS = 16
 def simplest_body(body: p.Pattern) -> p.Pattern:
     """For a body without anchors. The result never matches the empty word, and is `body` if nothing is gained."""
     options: list[p.Pattern] = []
-    pending = [body]
+    pending, seen = [body], set[p.Pattern]()
     while pending:
-        match node := pending.pop():
+        if (node := pending.pop()) in seen:
+            continue
+        seen.add(node)
+        match node:
             case p.Choice(parts):
                 pending += reversed(parts)
-            case p.Concat(parts) if p.matches_empty(node):
+            case p.Concat(parts) if len(parts) == 1 or p.matches_empty(node):
                 pending += reversed(parts)
             case p.Repeat(inner, low) if low <= 1 or p.matches_empty(inner):
                 pending.append(inner)

@@ -48,16 +48,23 @@ class Plan:
         for index in self.cone():
             node = self.graph.nodes[index]
             if node.ahead and node.op in UNBOUNDED:
-                raise Error(
-                    "a circuit cannot see the end of the frame, which this needs; bound it, as in `F[0:8]`, "
-                    "or write the rule with `accept` or `monitor`",
-                    self.graph.spans[index],
-                )
+                raise Error("a circuit cannot see the end of the frame, which this needs", self.graph.spans[index])
             if node.ahead and node.op is Op.WITHIN:
                 self.graph.limits.check("repeat", node.param, "the look-ahead", self.graph.spans[index])
 
     def __str__(self) -> str:
         return listing(self.graph, self.domain, self.outputs)
+
+
+def open_ended(graph: Graph) -> dict[int, int]:
+    """Each node that depends on the rest of the frame, however long, with an operation that makes it so."""
+    causes: dict[int, int] = {}
+    for index, node in enumerate(graph.nodes):
+        if node.ahead and node.op in UNBOUNDED:
+            causes[index] = index
+        elif inherited := [causes[arg] for arg in node.args if arg in causes]:
+            causes[index] = inherited[0]
+    return causes
 
 
 def operators(graph: Graph, roots: Iterable[int]) -> list[str]:
