@@ -61,7 +61,8 @@ def test_the_packer_on_random_frames(size, fast, pressure):
     ("outputs", "width", "fast"),
     [(1, 1, True), (3, 1, False), (1, 64, True), (9, 5, True), (70, 9, True), (5, 12, False)],
 )
-def test_records_are_complete_and_in_order(outputs, width, fast, pressure):
+@pytest.mark.parametrize("buffered", [True, False])
+def test_records_are_complete_and_in_order(outputs, width, fast, buffered, pressure):
     random, beats, wanted = Random(outputs), [], []
     for _ in range(25):
         length = random.choice([0, 1, width, 2 * width, random.randint(1, 6 * width)])
@@ -76,7 +77,7 @@ def test_records_are_complete_and_in_order(outputs, width, fast, pressure):
                 for output in range(outputs)
             ]
             beats.append({"data": data, "keep": (1 << min(width, length - start)) - 1, "last": start + width >= length})
-    traffic = play(Events(outputs, width, fast), beats, **pressure)
+    traffic = play(Events(outputs, width, fast, buffered=buffered), beats, **pressure)
     assert [(record.position, record.output, record.last) for record in traffic.words] == wanted
 
 

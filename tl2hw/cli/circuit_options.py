@@ -26,7 +26,7 @@ def _sideband(signal: str) -> Decorator:
 
 _WIDTH = click.option("-w", "--width", type=POSITIVE, help="Positions per clock.  [default: 8; plain: 1]")
 _PORTS = (
-    _choice("--interface", Interface, "AXI4-Stream, or a port for each signal, which assertions get at W = 1."),
+    _choice("--interface", Interface, "AXI4-Stream, or a port for each signal, which assertions get without -w."),
     _choice("--report", Report, "Bits for each position or frame; a record for each match; or the frames, marked."),
     _choice("--tkeep", Keep, "Only a frame's last beat is short, or null bytes may be anywhere."),
     *map(_sideband, ("tid", "tdest", "tuser")),
@@ -43,11 +43,10 @@ _PIPELINE = (
 )
 
 
-def _asks_for_a_stream(chosen: dict[str, Any]) -> bool:
+def _asks_for_a_stream() -> bool:
     """Otherwise SystemVerilog's assertions become a checker with a port for each signal."""
     source = click.get_current_context().get_parameter_source
-    is_given = any(source(name) is not ParameterSource.DEFAULT for name in ("interface", "report", "tkeep"))
-    return is_given or chosen["width"] not in (None, 1)
+    return any(source(name) is not ParameterSource.DEFAULT for name in ("width", "interface", "report", "tkeep"))
 
 
 def circuit(*, ports: bool = True) -> Decorator:
@@ -56,7 +55,7 @@ def circuit(*, ports: bool = True) -> Decorator:
     def decorate(command: Command) -> Command:
         def wrapper(**rest: Any) -> Any:
             chosen = {field.name: rest.pop(field.name) for field in fields(Options) if field.name in rest}
-            if ports and rest["given"].spec.top is not None and not _asks_for_a_stream(chosen):
+            if ports and rest["given"].spec.top is not None and not _asks_for_a_stream():
                 chosen["interface"] = "plain"
             if chosen["width"] is None:
                 chosen["width"] = 1 if chosen.get("interface") == "plain" else Options.width

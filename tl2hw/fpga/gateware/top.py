@@ -35,8 +35,9 @@ class Appliance(wiring.Component):
         m.submodules.serialiser = serialiser = Serialiser()
         matcher = Matcher(self.design.pipeline)
         m.submodules.intake = intake = Intake(matcher)
-        # A UART takes records so slowly that skid buffers would gain nothing.
-        events = Events(len(self.design.plan.outputs), self.design.options.width, False, POSITION_BITS)
+        # A UART takes records so slowly that buffers would gain nothing.
+        outputs, width = len(self.design.plan.outputs), self.design.options.width
+        events = Events(outputs, width, fast=False, buffered=False, position_bits=POSITION_BITS)
         test = SelfTest(matcher, self.pattern)
         for name, part in (("matcher", matcher), ("events", events), ("self_test", test)):
             m.submodules[name] = ResetInserter(intake.hello)(part)
@@ -62,7 +63,7 @@ class Appliance(wiring.Component):
         lost, greeted, tested = Signal(), Signal(), Signal()
         owes_credit = consumed[-len(credited) :] != credited
         waiting: list[tuple[Value, Value, Value]] = [
-            (greeted, record(Reply.IDENTITY, self.design.options.width, digest(self.design.spec)), greeted.eq(0)),
+            (greeted, record(Reply.IDENTITY, width, digest(self.design.spec)), greeted.eq(0)),
             (lost, record(Reply.DATA_LOST), lost.eq(0)),
             (owes_credit, record(Reply.CREDIT, CREDIT_BYTES), credited.eq(credited + 1)),
             (tested, record(Reply.SIGNATURE, 0, test.folded), tested.eq(0)),

@@ -10,8 +10,8 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from .buffers import Fifo, SkidBuffer, fifo_depth
-from .sieve import Sieve
+from .buffers import SkidBuffer, fifo_depth
+from .sieve import Sieve, UnbufferedSieve
 from .splitter import Splitter, radices_for
 
 POSITION_BITS = 48
@@ -29,7 +29,7 @@ def _radices(outputs: int, width: int) -> list[int]:
 def events_latency(outputs: int, width: int, fast: bool) -> int:
     """Clocks from a beat to its first record, when no other is ahead of it."""
     splitters = len(_radices(outputs, width))
-    return Sieve.LATENCY + Fifo.LATENCY + splitters + 1 + (splitters if fast else 0)
+    return Sieve.LATENCY + (2 * splitters + 1 if fast else splitters)
 
 
 def events_depth(outputs: int, width: int, fast: bool) -> int:
@@ -40,11 +40,13 @@ class Events(wiring.Component):
     """`i` takes a matcher's result beats. `o` gives a record in every clock while there are any.
 
     A record has `position` and `output`. An end record has the frame's length, `END_OF_FRAME` and `last`.
-    Without `fast`, the skid buffers are left out.
+    Without `fast` the skid buffers are left out. Without `buffered` so is the FIFO, and every record stalls `i`.
     """
 
-    def __init__(self, outputs: int, width: int, fast: bool, position_bits: int = POSITION_BITS) -> None:
-        self.outputs, self.width, self.fast = outputs, width, fast
+    def __init__(
+        self, outputs: int, width: int, fast: bool, *, buffered: bool = True, position_bits: int = POSITION_BITS
+    ) -> None:
+        self.outputs, self.width, self.fast, self.buffered = outputs, width, fast, buffered
         self.radices = _radices(outputs, width)
         beat = data.StructLayout({"data": data.ArrayLayout(width, outputs), "keep": width, "last": 1})
         record = data.StructLayout({"position": position_bits, "output": OUTPUT_BITS, "last": 1})
@@ -52,19 +54,13 @@ class Events(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        shapes = self.i.payload.shape(), self.radices, len(self.o.payload.position)
         depth = events_depth(self.outputs, self.width, self.fast)
-        m.submodules.sieve = sieve = Sieve(self.i.payload.shape(), self.radices, len(self.o.payload.position))
-        m.submodules.trees = trees = Fifo(sieve.trees.payload.shape(), depth, fast=self.fast)
+        m.submodules.sieve = sieve = Sieve(*shapes, depth, self.fast) if self.buffered else UnbufferedSieve(*shapes)
+        wiring.connect(m, wiring.flipped(self.i), sieve.i)
         # A beat's place is needed only when its records are written, so it does not go through the splitters.
-        m.submodules.places = places = Fifo(sieve.places.payload.shape(), depth, lead=Sieve.LATENCY, fast=self.fast)
-        m.d.comb += [
-            self.i.ready.eq(places.has_room),
-            sieve.i.valid.eq(self.i.valid & self.i.ready),
-            sieve.i.payload.eq(self.i.payload),
-        ]
-        wiring.connect(m, sieve.trees, trees.i)
-        wiring.connect(m, sieve.places, places.i)
-        self._record(m, self._split(m, trees.o), places.o)
+        records = self._records(m, self._split(m, sieve.trees), sieve.places)
+        wiring.connect(m, self._skid(m, records, "out"), wiring.flipped(self.o))
         return m
 
     def _split(self, m: Module, trees: stream.Interface) -> stream.Interface:
@@ -76,7 +72,7 @@ class Events(wiring.Component):
             if level == 0:
                 m.d.comb += [taken.final.eq(1), taken.end.eq(source.payload.end)]
             else:
-                source = self._buffered(m, source, f"buffer{level}")
+                source = self._skid(m, source, f"buffer{level}")
                 m.d.comb += [taken.final.eq(source.payload.final), taken.index.eq(source.payload.index)]
             m.d.comb += [
                 taken.tree.eq(source.payload.tree),
@@ -86,7 +82,7 @@ class Events(wiring.Component):
             source = splitter.o
         return source
 
-    def _record(self, m: Module, bits: stream.Interface, places: stream.Interface) -> None:
+    def _records(self, m: Module, bits: stream.Interface, places: stream.Interface) -> stream.Interface:
         records = stream.Signature(self.o.payload.shape()).create(path=("records",))
         bit, place, output_bits = bits.payload, places.payload, ceil_log2(self.outputs)
         start, offset = Signal(len(place.start), reset_less=True), Signal(len(place.used), reset_less=True)
@@ -98,17 +94,21 @@ class Events(wiring.Component):
             records.payload.output.eq(Mux(found, output, END_OF_FRAME)),
             records.payload.last.eq(~found),
         ]
-        loads = (
+        operands = (
             (records.valid, bits.valid),
             (found, bit.found),
             (output, bit.index[:output_bits]),
             (start, place.start),
             (offset, Mux(bit.found, bit.index[output_bits:], place.used)),
         )
-        m.d.sync += [register.eq(Mux(bits.ready, value, register)) for register, value in loads]
-        wiring.connect(m, self._buffered(m, records, "out"), wiring.flipped(self.o))
+        if self.fast:
+            # The wide sum needs a clock to itself.
+            m.d.sync += [signal.eq(Mux(bits.ready, value, signal)) for signal, value in operands]
+        else:
+            m.d.comb += [signal.eq(value) for signal, value in operands]
+        return records
 
-    def _buffered(self, m: Module, source: stream.Interface, name: str) -> stream.Interface:
+    def _skid(self, m: Module, source: stream.Interface, name: str) -> stream.Interface:
         if not self.fast:
             return source
         m.submodules[name] = buffer = SkidBuffer(source.payload.shape())

@@ -1,4 +1,8 @@
-"""Drops the result beats that have nothing to report, and numbers the others."""
+"""Drops the result beats that have nothing to report, and numbers the others.
+
+A beat that has a set bit or ends a frame gives a word on both `trees` and `places`. `tree` is its bits under their
+flags, as a splitter takes them. `start` is the position of its lane 0, and `used` counts its lanes.
+"""
 
 from __future__ import annotations
 
@@ -9,68 +13,97 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from .buffers import Fifo
 from .splitter import encode, radices_for, tree_layout
+
+_TREE_CLOCKS = 2
+
+
+def _ports(beat: data.StructLayout, radices: Sequence[int], position_bits: int) -> dict[str, wiring.Member]:
+    tree = data.StructLayout({"tree": tree_layout(radices), "end": 1})
+    place = data.StructLayout({"start": position_bits, "used": range(beat["keep"].width + 1)})
+    return {
+        "i": In(stream.Signature(beat)),
+        "trees": Out(stream.Signature(tree)),
+        "places": Out(stream.Signature(place)),
+    }
 
 
 class Sieve(wiring.Component):
-    """A beat that has a set bit or ends a frame gives a word on both `trees` and `places`, `LATENCY` clocks later.
+    """Takes a beat in every clock. Those that it keeps wait in a FIFO, and leave after `LATENCY` clocks or more."""
 
-    `tree` is the bits under their flags, as a splitter takes them. `start` is the position of the beat's lane 0,
-    and `used` counts its lanes.
-    """
+    LATENCY = _TREE_CLOCKS + Fifo.LATENCY
 
-    LATENCY = 2
-
-    def __init__(self, beat: data.StructLayout, radices: Sequence[int], position_bits: int) -> None:
-        self.radices, self.width = radices, beat["keep"].width
-        tree = data.StructLayout({"tree": tree_layout(radices), "end": 1})
-        place = data.StructLayout({"start": position_bits, "used": range(self.width + 1)})
-        super().__init__(
-            {
-                "i": In(stream.Signature(beat, always_ready=True)),
-                "trees": Out(stream.Signature(tree, always_ready=True)),
-                "places": Out(stream.Signature(place, always_ready=True)),
-            }
-        )
+    def __init__(
+        self, beat: data.StructLayout, radices: Sequence[int], position_bits: int, depth: int, fast: bool
+    ) -> None:
+        self.radices, self.depth, self.fast = radices, depth, fast
+        super().__init__(_ports(beat, radices, position_bits))
 
     def elaborate(self, platform: object) -> Module:
         m, beat, half = Module(), self.i.payload, len(self.radices) // 2
-        leaves = Signal(prod(self.radices))
-        m.d.comb += leaves.eq(self._in_order())
+        m.submodules.trees = trees = Fifo(self.trees.payload.shape(), self.depth, fast=self.fast)
+        # A beat's place is taken after its tree, so room for the one is room for the other.
+        m.submodules.places = places = Fifo(self.places.payload.shape(), self.depth, lead=_TREE_CLOCKS, fast=self.fast)
+        wiring.connect(m, trees.o, wiring.flipped(self.trees))
+        wiring.connect(m, places.o, wiring.flipped(self.places))
 
         # Half of the tree is built in each clock.
-        lower = [_delay(m, f"level{n}", level) for n, level in enumerate(_grow(m, [leaves], self.radices[half:]))]
-        last = _delay(m, "last", beat.last)
-        first_unused = _delay(m, "first_unused", Cat(1, beat.keep) & ~Cat(beat.keep, 0))
+        lower = _grow(m, [_leaves(m, beat, self.radices)], self.radices[half:])
+        lower = [_delay(m, f"level{number}", level) for number, level in enumerate(lower)]
+        last, first_unused = _delay(m, "last", beat.last), _delay(m, "first_unused", _first_unused(beat.keep))
         root, *levels = _grow(m, lower, self.radices[:half])
 
         ends = _delay(m, "ends", last)
         entered, leaving, kept, start = Signal(), Signal(), Signal(), Signal(len(self.places.payload.start))
         m.d.sync += [
-            entered.eq(self.i.valid),
+            entered.eq(self.i.valid & self.i.ready),
             leaving.eq(entered),
             kept.eq(entered & (root | last)),
-            start.eq(Mux(leaving, Mux(ends, 0, start + self.width), start)),
+            start.eq(Mux(leaving, Mux(ends, 0, start + len(beat.keep)), start)),
         ]
         m.d.comb += [
-            self.trees.valid.eq(kept),
-            self.trees.payload.eq(Cat(_delay(m, "tree", Cat(levels)), ends)),
-            self.places.valid.eq(kept),
-            self.places.payload.eq(Cat(start, _delay(m, "used", encode(first_unused)))),
+            self.i.ready.eq(places.has_room),
+            trees.i.valid.eq(kept),
+            trees.i.payload.eq(Cat(_delay(m, "tree", Cat(levels)), ends)),
+            places.i.valid.eq(kept),
+            places.i.payload.eq(Cat(start, _delay(m, "used", encode(first_unused)))),
         ]
         return m
 
-    def _in_order(self) -> Value:
-        """The result bits by lane and then by output, padded to fill the tree."""
-        bits, outputs = self.i.payload.data.as_value(), len(self.i.payload.data)
-        padding = Const(0, prod(radices_for(outputs)) - outputs)
-        return Cat(Cat(bits[lane :: self.width], padding) for lane in range(self.width))
+
+class UnbufferedSieve(wiring.Component):
+    """For a slow reader and a small chip: a beat that is kept stays on `i` until its place has been taken."""
+
+    def __init__(self, beat: data.StructLayout, radices: Sequence[int], position_bits: int) -> None:
+        self.radices = radices
+        super().__init__(_ports(beat, radices, position_bits))
+
+    def elaborate(self, platform: object) -> Module:
+        m, beat = Module(), self.i.payload
+        root, *levels = _grow(m, [_leaves(m, beat, self.radices)], self.radices)
+        kept, tree_taken, start = Signal(), Signal(), Signal(len(self.places.payload.start))
+        m.d.comb += [
+            kept.eq(self.i.valid & (root | beat.last)),
+            self.i.ready.eq(~kept | self.places.ready),
+            self.trees.valid.eq(kept & ~tree_taken),
+            self.trees.payload.eq(Cat(*levels, beat.last)),
+            self.places.valid.eq(kept),
+            self.places.payload.eq(Cat(start, encode(_first_unused(beat.keep)))),
+        ]
+        m.d.sync += [
+            tree_taken.eq(~self.i.ready & (tree_taken | self.trees.ready)),
+            start.eq(Mux(self.i.valid & self.i.ready, Mux(beat.last, 0, start + len(beat.keep)), start)),
+        ]
+        return m
 
 
-def _delay(m: Module, name: str, value: Value) -> Signal:
-    signal = Signal(len(value), name=name, reset_less=True)
-    m.d.sync += signal.eq(value)
-    return signal
+def _leaves(m: Module, beat: data.View, radices: Sequence[int]) -> Signal:
+    """The result bits by lane and then by output, padded to fill the tree."""
+    bits, outputs, width = beat.data.as_value(), len(beat.data), len(beat.keep)
+    leaves, padding = Signal(prod(radices)), Const(0, prod(radices_for(outputs)) - outputs)
+    m.d.comb += leaves.eq(Cat(Cat(bits[lane::width], padding) for lane in range(width)))
+    return leaves
 
 
 def _grow(m: Module, levels: list[Value], radices: Sequence[int]) -> list[Value]:
@@ -80,3 +113,14 @@ def _grow(m: Module, levels: list[Value], radices: Sequence[int]) -> list[Value]
         m.d.comb += flags.eq(Cat(levels[0].word_select(group, radix).any() for group in range(len(flags))))
         levels = [flags, *levels]
     return levels
+
+
+def _first_unused(keep: Value) -> Value:
+    """One-hot, with a bit beyond the last lane for a full beat."""
+    return Cat(1, keep) & ~Cat(keep, 0)
+
+
+def _delay(m: Module, name: str, value: Value) -> Signal:
+    signal = Signal(len(value), name=name, reset_less=True)
+    m.d.sync += signal.eq(value)
+    return signal
