@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from ..walk import Recursion, unwind
 from . import formula as f
 from . import pattern as p
+from .attempts import outcomes
+from .core import CoreFormula
 from .domain import Field
+from .properties import Outcome
 from .regex import nodes as r
 
 Costs: TypeAlias = dict[int, int]
@@ -28,11 +31,11 @@ class Evaluation:
         if formula in self.truth:
             return self.truth[formula]
         for node in f.nodes_of([formula], self.truth):
-            if isinstance(node, f.Formula):
+            if isinstance(node, CoreFormula):
                 self.truth[node] = self._evaluate(node)
         return self.truth[formula]
 
-    def _evaluate(self, node: f.Formula) -> list[bool]:
+    def _evaluate(self, node: CoreFormula) -> list[bool]:
         truth, positions = self.truth, self.positions
         match node:
             case f.Const(value):
@@ -74,7 +77,9 @@ class Evaluation:
                 return [i + 1 in ends for i in positions]
             case p.Whole(pattern, ahead):
                 return [self._matches(pattern, positions[i:] if ahead else positions[: i + 1]) for i in positions]
-        raise AssertionError(node)
+            case Outcome(assertion, event):
+                return outcomes(assertion, event, truth, len(positions))
+        assert_never(node)
 
     def _matches(self, pattern: p.Pattern, part: range) -> bool:
         inner = Evaluation(self.word[part.start : part.stop])

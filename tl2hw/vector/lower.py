@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import assert_never
 
 from ..errors import Error
 from ..logic import formula as f
 from ..logic import pattern as p
+from ..logic.core import CoreFormula
 from ..logic.domain import Field
+from ..logic.properties import Outcome
 from . import boolean
+from .assertions.outcomes import lower_outcome
 from .graph import Graph
 from .ir import FALSE, TRUE, Op
 from .markers import Markers, Marks
@@ -33,7 +37,7 @@ class Lowering:
     def __call__(self, formula: f.Formula) -> int:
         graph, outer = self.graph, self.graph.span
         for node in f.nodes_of([formula], self.vectors):
-            if isinstance(node, f.Formula):
+            if isinstance(node, CoreFormula):
                 graph.span = getattr(node, "span", None) or outer
                 self.vectors[node] = self._lower(node)
         graph.span = outer
@@ -42,7 +46,7 @@ class Lowering:
     def plus(self, markers: Markers, body: p.Pattern, marks: Marks) -> Marks:
         return plus_by_nfa(markers, body, marks)
 
-    def _lower(self, node: f.Formula) -> int:
+    def _lower(self, node: CoreFormula) -> int:
         graph, of = self.graph, self.vectors.__getitem__
         match node:
             case f.Const(value):
@@ -86,7 +90,9 @@ class Lowering:
                 if not ahead and matched != markers.leaving(markers.step(self._strict_ends(pattern), markers.start)):
                     raise Error("here `$` and `\\Z` must end the pattern; write `\\z`", graph.span)
                 return matched
-        raise AssertionError(node)
+            case Outcome(assertion, event):
+                return lower_outcome(graph, of, assertion, event)
+        assert_never(node)
 
     def _strict_ends(self, pattern: p.Pattern) -> p.Pattern:
         """`pattern` with `\\z` for each `$`."""

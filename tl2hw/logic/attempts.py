@@ -1,0 +1,111 @@
+"""What becomes of each attempt of an assertion, found by asking `annex_f` about each prefix of the word."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from typing import assert_never
+
+from ..walk import set_bits
+from . import properties as pr
+from . import sequences as sq
+from .annex_f import Prefix, Tail
+from .formula import TRUE, Node, nodes_of
+from .properties import Assertion, Event
+
+
+def outcomes(assertion: Assertion, event: Event, truth: Mapping[Node, Sequence[bool]], length: int) -> list[bool]:
+    """Where `event` happens. `truth` has each of the assertion's conditions at each position."""
+    conditions = {node.condition for node in nodes_of([assertion.body]) if isinstance(node, sq.Boolean)}
+    happens = [False] * length
+    for start, stop in _undisturbed(truth[assertion.disable], truth[assertion.interrupt]):
+        masks: dict[Node, int] = {node: _mask(truth[node][start:stop]) for node in conditions}
+        word = Prefix(masks | {TRUE: -1}, stop - start)
+        for position in set_bits(_Stretch(word, event).positions(assertion.body)):
+            happens[start + position] = True
+    return happens
+
+
+def _mask(values: Sequence[bool]) -> int:
+    return int("".join("1" if value else "0" for value in reversed(values)), 2)
+
+
+def _undisturbed(disabled: Sequence[bool], interrupted: Sequence[bool]) -> Iterator[tuple[int, int]]:
+    """The stretches that no attempt outlives."""
+    start = 0
+    for position in range(len(disabled) + 1):
+        skipped = position == len(disabled) or disabled[position]
+        if skipped or interrupted[position]:
+            if start < position:
+                yield start, position
+            start = position + 1 if skipped else position
+
+
+class _Stretch:
+    def __init__(self, word: Prefix, event: Event) -> None:
+        self.word, self.event = word, event
+        self.everywhere = (1 << word.length) - 1
+
+    def positions(self, body: pr.Property) -> int:
+        found = 0
+        pending = [(body, self.everywhere)]
+        while pending:
+            body, starts = pending.pop()
+            parts = self._parts(body, starts)
+            pending += parts
+            if self.event is not Event.TRIGGERED:
+                found |= 0 if parts else self._obligations(body, starts)
+            elif isinstance(body, pr.Implication) and not pr.has_antecedent(body.consequent):
+                found |= self.word.matches(body.antecedent, starts).ends >> 1
+        return found
+
+    def _parts(self, body: pr.Property, starts: int) -> list[tuple[pr.Property, int]]:
+        """What `body` requires, and from where; nothing if it is itself an obligation."""
+        if not pr.has_antecedent(body):
+            return []
+        covering = self.event is Event.COVERED
+        match body:
+            case pr.Implication(antecedent, consequent, overlapping):
+                trigger = antecedent if overlapping else sq.Concat(antecedent, sq.ANY)
+                return [(consequent, self.word.matches(trigger, starts).ends >> 1)]
+            case pr.Conditional(branches):
+                return [(branch, starts) for branch in branches]
+            case pr.Conjunction(operands) if not covering:
+                return [(operand, starts) for operand in operands]
+            case pr.Always(operand, low, high, strong) if not covering or low == high:
+                reached = self.word.matches(sq.delay(None, low, high, sq.ANY), starts).ends >> 1
+                if strong and self.event is Event.OPEN:
+                    return [(operand, reached), (pr.Always(pr.Holds(sq.ANY), low, high, strong), starts)]
+                return [(operand, reached)]
+        return []
+
+    def _obligations(self, body: pr.Property, starts: int) -> int:
+        if self.event is Event.COVERED and isinstance(body, pr.Holds):
+            return self.word.matches(body.sequence, starts).ends >> 1
+        found = 0
+        for start in set_bits(starts):
+            found |= self._obligation(body, start)
+        return found & self.everywhere
+
+    def _obligation(self, body: pr.Property, start: int) -> int:
+        def satisfied(position: int, tail: Tail) -> bool:
+            return Prefix(self.word.truth, min(position + 1, self.word.length)).satisfies(body, start, tail)
+
+        def decided(position: int) -> bool:
+            return not satisfied(position, Tail.TOP) or satisfied(position, Tail.BOTTOM)
+
+        # A verdict is final, so the position that brings it can be found by doubling and then halving.
+        reach = 1
+        while start + reach < self.word.length and not decided(start + reach - 1):
+            reach *= 2
+        verdict = bisect_left(range(min(start + reach, self.word.length)), True, start + reach // 2, key=decided)
+        match self.event:
+            case Event.FAILED:
+                return (not satisfied(verdict, Tail.TOP)) << verdict
+            case Event.COVERED:
+                return satisfied(verdict, Tail.BOTTOM) << verdict
+            case Event.OPEN:
+                return sum(1 << at for at in range(start, verdict) if not satisfied(at, Tail.NOTHING))
+            case Event.TRIGGERED:
+                return 0
+        assert_never(self.event)
