@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from ..errors import Span
 from ..limits import Limits
@@ -35,7 +35,9 @@ class Rule:
 
     @property
     def assertion(self) -> Assertion | None:
-        return self.formula.assertion if isinstance(self.formula, Outcome) else None
+        return (
+            self.formula.assertion if isinstance(self.formula, Outcome) and self.kind in get_args(Directive) else None
+        )
 
     @property
     def triggered(self) -> Formula | None:

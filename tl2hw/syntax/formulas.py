@@ -13,6 +13,8 @@ from lark import Lark, Token, Tree, UnexpectedToken
 from lark.lexer import Lexer
 
 from ..errors import Error, Span
+from . import arithmetic
+from .constants import fold_constants
 from .lexer import Lexeme
 from .meaning import Meaning
 from .scope import Scope, Value
@@ -39,6 +41,10 @@ KEYWORDS = {
 }
 _PREFIXES = re.compile("[FGXYZOH]+")
 _SPOT_PREFIXES = re.compile("[FGX]+(?![0-9])")
+_OPERAND_STARTS = frozenset(
+    {"WORD", "NUMBER", "DECIMAL", "STRING", "REGEX", "CONSTANT", "_LPAR", "_LBRACE", "NOT", "STEP", "SCOPE"}
+    | {"FUNCTION", "COUNT", "LENGTH", "PROD", "LANG"}
+)
 _EXPECTED = (
     ("NAME", "a formula"),
     ("ELEMENT", "a group element such as `(1 2)`"),
@@ -76,9 +82,10 @@ def parse_formula(lexemes: list[Lexeme], scope: Scope, end: Span) -> Value:
     parser: Any = _grammar().parse_interactive("")
     lexeme = None
     previous = ""
+    lexemes = fold_constants(lexemes, scope)
     try:
         for index, written in enumerate(lexemes):
-            following = lexemes[index + 1].kind if index + 1 < len(lexemes) else ""
+            following = lexemes[index + 1] if index + 1 < len(lexemes) else None
             for lexeme in _classify(written, following, previous, parser.choices(), scope):
                 previous = lexeme.kind
                 token = Token(lexeme.kind, "")
@@ -91,11 +98,20 @@ def parse_formula(lexemes: list[Lexeme], scope: Scope, end: Span) -> Value:
         if lexeme is None:
             raise Error(f"expected {wanted}, but the formula ends here", end) from None
         hint = "; write `==` to compare" if lexeme.kind == "EQUALS" else ""
+        if lexeme.kind == "STEP" and lexeme.text == "Y" and "NAME" in failure.expected:
+            hint = "; the value of `x` a position ago is `past(x)`"
         raise Error(f"expected {wanted}, found `{lexeme.span.text[:40]}`{hint}", lexeme.span) from None
     return Meaning(scope).of(tree)
 
 
-def _classify(lexeme: Lexeme, following: str, previous: str, allowed: Container[str], scope: Scope) -> list[Lexeme]:
+def starts_operand(lexeme: Lexeme) -> bool:
+    kind = KEYWORDS[lexeme.text][0] if lexeme.text in KEYWORDS else lexeme.kind
+    return kind in _OPERAND_STARTS
+
+
+def _classify(
+    lexeme: Lexeme, following: Lexeme | None, previous: str, allowed: Container[str], scope: Scope
+) -> list[Lexeme]:
     kind, text = lexeme.kind, lexeme.text
     if kind in ("SEMI", "REPEAT") and not lexeme.in_braces:
         raise Error(f"`{text}` belongs in a sequence, between `{{` and `}}`", lexeme.span)
@@ -112,11 +128,23 @@ def _classify(lexeme: Lexeme, following: str, previous: str, allowed: Container[
         declared = text in scope.values or (text in scope.pending and text not in KEYWORDS)
         # A name never stands before `(` or after an operand, so there a keyword keeps its meaning.
         is_number = kind == "NUMBER" and previous in ("_PERCENT", "RELATION", "LSQB_BOUNDS")
-        if declared and "NAME" in allowed and following != "_LPAR" and not is_number:
+        is_called = following is not None and following.kind == "_LPAR"
+        # These are keywords only before `(`, so they stay free as names, even undeclared.
+        if is_called and text in arithmetic.FUNCTIONS:
+            return [replace(lexeme, kind="FUNCTION")]
+        if "NAME" in allowed and not is_called and not is_number and (declared or _is_traced(lexeme, following, scope)):
             return [replace(lexeme, kind="NAME")]
     if text in KEYWORDS:
         return [_keyword(lexeme)]
     return _split_word(lexeme, scope) if kind == "WORD" else [lexeme]
+
+
+def _is_traced(word: Lexeme, following: Lexeme | None, scope: Scope) -> bool:
+    """Whether a word that would be read otherwise names a signal of the trace. `G a` is safe from a signal `G`."""
+    if word.text in ("true", "false") or not (word.text in KEYWORDS or _PREFIXES.match(word.text)):
+        return False
+    takes_operand = following is not None and (starts_operand(following) or following.kind in ("_LSQB", "_PERCENT"))
+    return not takes_operand and scope.in_trace(word.text)
 
 
 def _keyword(lexeme: Lexeme) -> Lexeme:
@@ -136,7 +164,11 @@ def _split_word(word: Lexeme, scope: Scope) -> list[Lexeme]:
     cut = next((n for n in cuts if word.text[n:] in scope.values), None)
     cut = cut or next((n for n in cuts if KEYWORDS.get(word.text[n:], ("BINARY",))[0] != "BINARY"), None)
     if cut is None and scope.infers_inputs and (spot := _SPOT_PREFIXES.match(word.text)):
-        cut = min(spot.end(), len(word.text) - 1)
+        traced = (n for n in range(1, spot.end()) if scope.in_trace(word.text[n:]))
+        cut = next(traced, min(spot.end(), len(word.text) - 1))
     rest = piece(cut or 0, len(word.text))
     last = _keyword(rest) if rest.text in KEYWORDS and rest.text not in scope.values else replace(rest, kind="NAME")
-    return [*(_keyword(piece(n, n + 1)) for n in range(cut or 0)), last]
+    pieces = [*(_keyword(piece(n, n + 1)) for n in range(cut or 0)), last]
+    if cut and last.kind == "NAME":
+        scope.splits.setdefault(word.text, pieces)
+    return pieces

@@ -2,30 +2,42 @@
 
 from __future__ import annotations
 
-import re
+import math
 from collections.abc import Callable
 from functools import reduce
 from typing import Any, ClassVar
 
 from lark import Token, Tree
 
-from ..errors import Error, Span
+from ..errors import Error, Span, warning
 from ..logic import derived as d
 from ..logic import formula as f
 from ..logic import pattern as p
 from ..logic.domain import Field
 from ..walk import Recursion, unwind
+from . import arithmetic
+from .constants import repeat_bounds
+from .doubts import note_looking_back
+from .forward import Forward
 from .groups import Element, resolve_elements
 from .lexer import Lexeme
+from .numbers import Number
 from .regex import Symbols, parse_regex, parse_text
 from .scope import Scope, Value
+from .sums import regrouped
 
 Bounds = tuple[int, int | None]
-_REPEAT = re.compile(r"\[\*([0-9]{0,18})(?:(:|,|\.\.)([0-9]{0,18}|\$))?\]")
+_LONGEST = 1 << 62
 
 
 def _cover(first: Value | Lexeme, last: Value | Lexeme) -> Span:
     return Span(first.span.source, first.span.start, max(last.span.end, first.span.end))
+
+
+def _refuse_bare_repeats(operands: tuple[Value, ...]) -> None:
+    for operand in operands:
+        if operand.bare_repeat:
+            raise Error("put parentheses around the condition that is repeated", operand.span)
 
 
 class Meaning:
@@ -49,12 +61,20 @@ class Meaning:
         return value
 
     def _visit(self, tree: Tree[Token]) -> Recursion[Any]:
+        tree = regrouped(tree) if tree.data == "sum" else tree
         parts = []
         for child in tree.children:
             parts.append((yield self._visit(child)) if isinstance(child, Tree) else child.value)
         result = getattr(self, tree.data)(*parts)
-        self.names.parts += [result] * isinstance(result, Value)
+        if isinstance(result, Value) and tree.data != "parentheses":
+            result = note_looking_back(str(tree.data), parts, result, self.names)
+            self.names.parts.append(result)
         return result
+
+    def assertion(self, antecedent: Value, arrow: Lexeme, consequent: Value) -> Value:
+        self.names.has_forward = True
+        implication = Forward(antecedent.pattern(), consequent.pattern(), arrow.text == "|->", arrow.span)
+        return Value(implication, _cover(antecedent, consequent))
 
     def sequence(self, *parts: Value) -> Value:
         return Value(p.concat(part.pattern() for part in parts[::2]), _cover(parts[0], parts[-1]))
@@ -79,13 +99,30 @@ class Meaning:
     def conjunction(self, *parts: Value) -> Value:
         return Value(d.all_of(*self._operands(parts)), _cover(parts[0], parts[-1]))
 
-    def sum(self, *parts: Value) -> Value:
-        return Value(reduce(d.add, self._operands(parts)), _cover(parts[0], parts[-1]))
+    def sum(self, *parts: Any) -> Value:
+        total = self.total(*parts)
+        if all(sign.kind == "PLUS" for sign in parts[1::2]) and all(term.is_formula for term in parts[::2]):
+            assert isinstance(total.meaning, Number | int)
+            return Value(reduce(d.add, self._operands(parts)), total.span, total.meaning)
+        return total
+
+    def total(self, first: Value, *rest: Any) -> Value:
+        _refuse_bare_repeats((first, *rest[1::2]))
+        return Value(arithmetic.total(first, list(zip(rest[::2], rest[1::2], strict=True))), _cover(first, rest[-1]))
+
+    def leading_term(self, operator: Lexeme, term: Value) -> Value:
+        if term.is_formula:
+            raise Error("this could apply to the first term or to the whole comparison; add parentheses", operator.span)
+        return term
+
+    def negative(self, sign: Lexeme, arg: Value) -> Value:
+        return Value(arithmetic.negative(arg), _cover(sign, arg))
+
+    def parentheses(self, inner: Value) -> Value:
+        return inner
 
     def _operands(self, parts: tuple[Any, ...]) -> tuple[f.Formula, ...]:
-        for operand in parts[::2]:
-            if operand.bare_repeat:
-                raise Error("put parentheses around the condition that is repeated", operand.span)
+        _refuse_bare_repeats(parts[::2])
         return tuple(operand.formula() for operand in parts[::2])
 
     def temporal(self, left: Value, infix: tuple[Lexeme, Bounds], right: Value, *more: Any) -> Value:
@@ -101,7 +138,7 @@ class Meaning:
         return operator, bounds or (0, None)
 
     def bounds(self, bracket: Lexeme, *numbers: Lexeme) -> Bounds:
-        values = [number.number for number in numbers]
+        values = [number.count for number in numbers]
         if len(values) == 1:
             before = bracket.span.source.text[bracket.span.end : numbers[0].span.start]
             low, high = (0, values[0]) if before.strip() else (values[0], None)
@@ -109,24 +146,18 @@ class Meaning:
             low, high = values or (0, None)
         if high is not None and low > high:
             raise Error(f"the lower bound must not exceed the upper, but {low} > {high}", _cover(bracket, numbers[-1]))
-        if high is not None and high >= 1 << 62:
+        if high is not None and high >= _LONGEST:
             raise Error("a bound must be below 2^62; leave it out for no bound", numbers[-1].span)
         self.names.limits.check("repeat", low, "the lower bound", bracket.span)
         return low, high
 
     def steps(self, first: Lexeme, *_: Lexeme) -> int:
-        count = first.number if first.kind == "NUMBER" else 1
+        count = first.count if first.kind == "NUMBER" else 1
         self.names.limits.check("repeat", count, "the number of steps", first.span)
         return count
 
     def repeated(self, body: Value, mark: Lexeme) -> Value:
-        found = _REPEAT.fullmatch(mark.text.replace(" ", "").replace("+", "*1:"))
-        if found is None:
-            raise Error("expected a repeat such as `[*]`, `[+]`, `[*3]` or `[*1:3]`", mark.span)
-        low, upper = int(found[1] or 0), found[3] if found[2] else found[1]
-        high = int(upper) if upper.isdigit() else None
-        if high is not None and low > high:
-            raise Error(f"the lower count must not exceed the upper, but {low} > {high}", mark.span)
+        low, high = repeat_bounds(mark, self.names)
         pattern = p.repeat(body.pattern(), low, high, mark.span)
         if isinstance(pattern, p.Repeat):
             self.names.limits.check("repeat", pattern.low, "the size of this repeat", mark.span)
@@ -136,7 +167,7 @@ class Meaning:
         return self.repeated(Value(f.TRUE, mark.span), mark)
 
     def braces(self, body: Value) -> Value:
-        return Value(body.meaning, body.span)
+        return Value(body.meaning, body.span, looks_back=body.looks_back)
 
     def negation(self, sign: Lexeme, arg: Value) -> Value:
         return Value(d.negate(arg.formula()), _cover(sign, arg))
@@ -149,18 +180,16 @@ class Meaning:
         return Value(d.scope(operator.text, rest[-1].formula(), low, high, operator.span), _cover(operator, rest[-1]))
 
     def compare(self, left: Value, relation: Lexeme, right: Value) -> Value:
-        for signal, constant in ((left, right), (right, left)):
-            field, number = signal.number(), constant.number()
-            # `data < 256` is a natural way to say "any".
-            slack = relation.text not in ("==", "!=")
-            if isinstance(field, Field) and isinstance(number, int) and number >= (1 << field.width) + slack:
-                raise Error(f"this number does not fit the {field.width}-bit `{field.name}`", constant.span)
-        return Value(d.compare(relation.text, left.number(), right.number()), _cover(left, right))
+        if isinstance(left.meaning, Field) and left.meaning == right.meaning:
+            name = left.meaning.name
+            doubt = f"this compares `{name}` with itself at one position; its value before is `past({name})`"
+            self.names.warnings.append(warning(doubt, _cover(left, right)))
+        return Value(arithmetic.compare(left, relation.text, right), _cover(left, right))
 
     def count(self, word: Lexeme, arg: Value, modulus: Lexeme, relation: Lexeme, residue: Lexeme) -> Value:
-        if not 0 < modulus.number < 1 << 62:
+        if not 0 < modulus.number < _LONGEST:
             raise Error("a modulus must be at least 1 and below 2^62", modulus.span)
-        if residue.number >= modulus.number:
+        if residue.count >= modulus.number:
             raise Error(f"a remainder modulo {modulus.number} is never {residue.number}", residue.span)
         test = f.Count(arg.formula(), modulus.number, residue.number, word.text.endswith("ahead"), word.span)
         return Value(self._equality(test, relation), _cover(word, residue))
@@ -205,28 +234,30 @@ class Meaning:
         return Value(p.Whole(pattern, word.text.endswith("ahead"), word.span), _cover(word, letters[-1][1]))
 
     def call(self, function: Lexeme, *args: Value) -> Value:
+        span = _cover(function, args[-1])
+        if function.text in arithmetic.FUNCTIONS:
+            return Value(arithmetic.call(function, args, self.names.limits), span)
         arity = 2 if function.text == "carry" else 1
         if len(args) != arity:
-            raise Error(f"`{function.text}` takes {arity} argument{'s' * (arity - 1)}, not {len(args)}", function.span)
-        if function.text == "stable" and isinstance(signal := args[0].meaning, Field):
-            result = d.stable([d.high(signal.bit(index)) for index in range(signal.width)])
-        else:
-            result = self.FUNCTIONS[function.text](function.span, *(arg.formula() for arg in args))
-        return Value(result, _cover(function, args[-1]))
+            wanted = "2 arguments" if arity == 2 else "1 argument"
+            raise Error(f"`{function.text}` takes {wanted}, not {len(args)}", function.span)
+        if function.text == "stable" and not args[0].is_formula:
+            return Value(d.stable(arithmetic.number(args[0]).bits), span)
+        return Value(self.FUNCTIONS[function.text](function.span, *(arg.formula() for arg in args)), span)
 
     def name(self, word: Lexeme) -> Value:
         return self.names.look_up(word)
 
-    def bit(self, word: Lexeme, index: Lexeme) -> Value:
-        signal = self.names.look_up(word).meaning
-        if not isinstance(signal, Field):
-            raise Error(f"`{word.text}` is not a signal, so it has no bits", word.span)
-        if index.number >= signal.width:
-            raise Error(f"`{word.text}` has bits 0 to {signal.width - 1}", index.span)
-        return Value(signal.bit(index.number), _cover(word, index))
+    def bits(self, word: Lexeme, *indices: Lexeme) -> Value:
+        return Value(arithmetic.select(self.names.look_up(word), word.text, indices), _cover(word, indices[-1]))
 
     def number(self, digits: Lexeme) -> Value:
         return Value(digits.number, digits.span)
+
+    def decimal(self, digits: Lexeme) -> Value:
+        if math.isinf(float(digits.text)):
+            raise Error("this number is too large for a real", digits.span)
+        return Value(float(digits.text), digits.span)
 
     def constant(self, word: Lexeme) -> Value:
         return Value({"true": f.TRUE, "false": f.FALSE, "first": d.FIRST, "last": d.LAST}[word.text], word.span)
@@ -250,4 +281,4 @@ class Meaning:
     def _regex(self, literal: Lexeme, symbols: Symbols) -> p.Pattern:
         source, close = literal.span.source, literal.span.start + literal.text.rindex("/")
         body, flags = Span(source, literal.span.start + 1, close), Span(source, close + 1, literal.span.end)
-        return parse_regex(body, flags, symbols, self.names.limits)
+        return parse_regex(body, flags, symbols, self.names.limits, self.names.options.utf8, self.names.warnings)

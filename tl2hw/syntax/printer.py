@@ -9,7 +9,7 @@ from itertools import count, groupby
 
 from ..errors import Error
 from ..logic import formula as f
-from ..logic.domain import Domain
+from ..logic.domain import Domain, Field
 from ..logic.maps import cycle_notation
 from ..walk import set_bits
 from .formulas import KEYWORDS
@@ -36,8 +36,20 @@ def quote(letter: str) -> str:
 def declaration(domain: Domain) -> list[str]:
     if domain.kind == "alphabet":
         return ["alphabet " + " ".join(map(quote, domain.letters))]
-    signals = ", ".join(field.name + f"[{field.width}]" * (field.width > 1) for field in domain.fields)
-    return [f"input {signals}"] * (domain.kind == "signals")
+    return [f"input {', '.join(map(_signal, domain.fields))}"] if domain.kind == "signals" else []
+
+
+def _signal(field: Field) -> str:
+    text = f"signed {field.name}" if field.signed else field.name
+    if field.real:
+        text = f"real {text}"
+    elif field.numbering:
+        text += f"[{field.numbering[0]}:{field.numbering[1]}]"
+    elif field.width > 1:
+        text += f"[{field.width}]"
+    if field.labels:
+        text += "{" + ", ".join(f"{label} = {value}" for label, value in field.labels) + "}"
+    return text if field.alias_of is None else f'{text} = "{field.alias_of}"'
 
 
 def byte_class(values: int) -> str:
@@ -51,10 +63,10 @@ def byte_class(values: int) -> str:
     if values.bit_count() == 1:
         return f"'{char(values.bit_length() - 1)}'"
     negated = 128 < values.bit_count() < 256
-    runs = groupby(enumerate(set_bits(values ^ negated * ((1 << 256) - 1))), lambda pair: pair[1] - pair[0])
+    runs = groupby(enumerate(set_bits(values ^ (1 << 256) - 1 if negated else values)), lambda pair: pair[1] - pair[0])
     ranges = ([code for _, code in run] for _, run in runs)
     inner = "".join(f"{char(r[0])}-{char(r[-1])}" if len(r) > 2 else "".join(map(char, r)) for r in ranges)
-    return f"/[{'^' * negated}{inner}]/"
+    return f"/[^{inner}]/" if negated else f"/[{inner}]/"
 
 
 class Printer:
@@ -100,7 +112,7 @@ class Printer:
     def _prefix(self, operator: str, arg: f.Node, steps: int = 1) -> tuple[str, int]:
         # Before a parenthesis, an operator cannot be taken for a declared name.
         operand = f"({self._texts[arg][0]})" if operator in self.declared else self._operand(arg, _UNARY)
-        once = f"{operator}{' ' * (operator != '!' and not operand.startswith('('))}{operand}"
+        once = operator + operand if operator == "!" or operand.startswith("(") else f"{operator} {operand}"
         return once if steps == 1 else f"{operator}[{steps}] {operand}", _UNARY
 
     def _text(self, node: f.Node) -> tuple[str, int]:
@@ -109,7 +121,7 @@ class Printer:
                 return text, _ATOM
             case f.Const(value):
                 word = str(value).lower()
-                return "⊥\u22a4"[value] if word in self.declared else word, _ATOM
+                return ("\u22a4" if value else "⊥") if word in self.declared else word, _ATOM
             case f.Member(field, values):
                 return self._member(field.name, values)
             case f.Not(f.Previous(f.Const(True), 1)) if "first" not in self.declared:
@@ -152,5 +164,5 @@ class Printer:
         negated = 0 < others.bit_count() < values.bit_count()
         listed = [quote(letters[code]) for code in set_bits(others if negated else values)]
         if len(listed) == 1:
-            return "!" * negated + listed[0], _UNARY if negated else _ATOM
+            return (f"!{listed[0]}", _UNARY) if negated else (listed[0], _ATOM)
         return (f"!({' | '.join(listed)})", _UNARY) if negated else (" | ".join(listed), _OR)

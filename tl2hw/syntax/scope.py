@@ -12,6 +12,8 @@ from ..logic.domain import BYTE, Domain, Field
 from ..logic.formula import FALSE, TRUE, Formula, Map, Member
 from ..logic.pattern import Ends, Pattern, Symbol
 from .lexer import Lexeme
+from .numbers import Number
+from .options import DEFAULT_OPTIONS, ReadOptions
 from .regex import Symbols
 
 Group: TypeAlias = dict[str, Map]
@@ -22,20 +24,27 @@ Group: TypeAlias = dict[str, Map]
 class Value:
     """An expression's meaning. Its context decides whether it is read as a formula, a pattern or a number."""
 
-    meaning: Formula | Pattern | Field | int
+    meaning: Formula | Pattern | Field | Number | int | float
     span: Span
-    code: int | None = None
-    """The byte that a one-character string stands for in a comparison."""
+    code: Number | int | None = None
+    """What it stands for among numbers: the byte of a one-character string, or the total of a sum of conditions."""
     bare_regex: bool = False
     bare_repeat: bool = False
+    looks_back: Span | None = None
+    """A sequence of several positions in it, which a reader might take to start at the present one."""
 
     def at(self, span: Span) -> Value:
         return replace(self, span=span)
 
     @property
     def is_formula(self) -> bool:
-        meaning = self.meaning
-        return meaning.width == 1 if isinstance(meaning, Field) else not isinstance(meaning, int) or meaning <= 1
+        if isinstance(self.meaning, Field):
+            return self.meaning.width == 1
+        return self.meaning in (0, 1) if isinstance(self.meaning, int) else isinstance(self.meaning, Formula | Pattern)
+
+    @property
+    def numeric(self) -> Field | Number | int | float | None:
+        return self.code if isinstance(self.meaning, Formula | Pattern) else self.meaning
 
     def formula(self) -> Formula:
         match self.meaning:
@@ -45,23 +54,17 @@ class Value:
                 return condition
             case Pattern():
                 return Ends(self.meaning)
-            case Field(name, _, width):
-                if width > 1:
-                    raise Error(f"`{name}` has {width} bits; compare it or pick a bit, as in `{name}[0]`", self.span)
+            case Field(width=1):
                 return derived.high(self.meaning)
-        if self.meaning > 1:
-            raise Error("expected a formula, found a number", self.span)
-        return TRUE if self.meaning else FALSE
+            case Field(name, _, width, real=False):
+                bit = f"{name.partition('[')[0]}[{self.meaning.indices[0]}]"
+                raise Error(f"`{name}` has {width} bits; compare it or pick a bit, as in `{bit}`", self.span)
+            case int(0 | 1):
+                return TRUE if self.meaning else FALSE
+        raise Error("expected a formula, found a number", self.span)
 
     def pattern(self) -> Pattern:
         return self.meaning if isinstance(self.meaning, Pattern) else Symbol(self.formula())
-
-    def number(self) -> Field | int:
-        if isinstance(self.meaning, Field | int):
-            return self.meaning
-        if self.code is None:
-            raise Error("only signals, numbers and single bytes can be compared; use `<->` for formulas", self.span)
-        return self.code
 
 
 @dataclass
@@ -69,6 +72,7 @@ class Scope:
     limits: Limits
     infers_inputs: bool = False
     """Whether unknown names become 1-bit inputs, as in `-e`."""
+    options: ReadOptions = DEFAULT_OPTIONS
     domain: Domain = field(default_factory=Domain)
     values: dict[str, Value] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict)
@@ -78,6 +82,17 @@ class Scope:
     reads_bytes: bool = False
     parts: list[Value] = field(default_factory=list)
     """The subexpressions of the present statement, innermost first."""
+    has_forward: bool = False
+    """Whether a `|->` or a `|=>` has been read."""
+    splits: dict[str, list[Lexeme]] = field(default_factory=dict)
+    """The words that were read as glued operators and a name."""
+    doubts: dict[Span, str | None] = field(default_factory=dict)
+    """The sequences of the present statement that may be meant forwards, each with an assertion that would say so."""
+    warnings: list[str] = field(default_factory=list)
+
+    def in_trace(self, name: str) -> bool:
+        """Whether `name` counts as declared because the trace has such a signal."""
+        return self.infers_inputs and name in self.options.trace_names()
 
     def declare(self, name: Lexeme, meaning: Value | Group) -> None:
         if name.text in self.values or name.text in self.groups:
@@ -87,9 +102,10 @@ class Scope:
         else:
             self.groups[name.text] = meaning
 
-    def add_signal(self, name: Lexeme, width: int) -> None:
+    def add_signal(self, name: Lexeme, signal: Field) -> None:
+        """It goes after the others, whatever its offset."""
         known = self.domain.fields if self.domain.kind == "signals" else ()
-        signal = Field(name.text, self.domain.bits if known else 0, width)
+        signal = replace(signal, offset=self.domain.bits if known else 0)
         self.declare(name, Value(signal, name.span))
         self.domain = Domain("signals", (*known, signal))
 
@@ -112,7 +128,7 @@ class Scope:
             raise Error(f"`{name.text}` is not declared{suggestion(name.text, self.values)}", name.span)
         if self.reads_bytes:
             raise Error(f"`{name.text}` would be a signal, but this formula reads bytes", name.span)
-        self.add_signal(name, 1)
+        self.add_signal(name, Field(name.text, 0, 1))
         return self.values[name.text]
 
     def symbols(self, where: Span) -> Symbols:
