@@ -9,6 +9,7 @@ import click
 from ..errors import Error, Source
 from ..files import write_files
 from ..hardware.options import Options
+from ..hardware.text import identifier
 from ..logic.domain import unpack
 from ..logic.frames import whole_frames
 from ..syntax.witness import parse_word
@@ -28,11 +29,14 @@ _LONGEST_WORD = 200
 @reading
 @click.option("--word", metavar="WORD", help="Letters, bytes, or samples such as '{a,b} {} {data=3}'.")
 @click.option("-o", "--output", type=PATH, metavar="PAGE.html", help="Write a page with pictures.")
-def explain(given: Given, options: Options, how: Reading, word: str | None, output: Path | None) -> None:
+@click.option("--svg", "svg_folder", type=PATH, metavar="DIR", help="Write each picture to a file of its own.")
+def explain(
+    given: Given, options: Options, how: Reading, word: str | None, output: Path | None, svg_folder: Path | None
+) -> None:
     """Show each rule's class, its hardware, and every subformula's bits on a word, or on the start of INPUT."""
-    from ..explain.page import page
+    from ..explain.page import page, pictures
     from ..explain.story import Story
-    from ..explain.vectors import shorten
+    from ..explain.subformulas import shorten
 
     spec, symbols = given.spec, None
     if word is not None:
@@ -47,16 +51,23 @@ def explain(given: Given, options: Options, how: Reading, word: str | None, outp
         [Story(spec, rule, options, symbols) for rule in spec.rules[:_MOST_RULES]],
         len(spec.rules[_MOST_RULES:]),
     )
-    if output:
-        given.protect([output])
-        write_files(
-            {output: page(stories, "Formula" if given.names[0] == "-e" else Path(given.names[0]).name, left_out)}
-        )
-        return click.echo(output)
+    if output or svg_folder:
+        drawn = [(story, pictures(story)) for story in stories]
+        title = "Formula" if given.names[0] == "-e" else Path(given.names[0]).name
+        files = {output: page(drawn, title, left_out)} if output else {}
+        if svg_folder:
+            for story, name, picture in ((story, *item) for story, named in drawn for item in named.items()):
+                kind, _, owner = name.partition("-")
+                files[svg_folder / f"{identifier(owner or story.rule.name)}-{kind}.svg"] = picture.svg
+        given.protect(files)
+        write_files(files)
+        click.echo("\n".join(map(str, files)))
+        return
     for story in stories:
-        lines = [f"{story.rule.kind} {story.rule.name} = {shorten(story.rule.text)}", ""]
+        lines = [f"{story.rule.kind} {story.rule.name} = {shorten(story.rule.text)}", "", *story.opening(), ""]
         for language in story.languages:
             first, *rest = story.needs(language)
             lines += [f"{language.name}: {first}", *(f"  {line}" for line in rest)]
         click.echo("\n".join([*lines, "", *story.hardware(), "", *story.table(), ""]))
-    return click.echo(f"{left_out} more rules are left out; pick them with --rule\n" * bool(left_out), nl=False)
+    if left_out:
+        click.echo(f"{left_out} more rules are left out; pick them with --rule")

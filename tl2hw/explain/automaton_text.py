@@ -29,7 +29,10 @@ def edges(dfa: Named) -> list[tuple[int, int, str]]:
 
 
 def as_table(dfa: Named) -> str:
-    rows = [[f"{name}{' (initial)' * (n == 0)}{' (final)' * dfa.accepting[n]}"] for n, name in enumerate(dfa.names)]
+    rows = [
+        [name + (" (initial)" if state == 0 else "") + (" (final)" if dfa.accepting[state] else "")]
+        for state, name in enumerate(dfa.names)
+    ]
     for source, target, label in edges(dfa):
         rows[source].append(f"  {label} -> {dfa.names[target]}")
     return "\n".join(line for row in rows for line in row)

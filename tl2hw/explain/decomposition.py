@@ -39,7 +39,9 @@ def decomposition_text(spec: Spec, allowed: Operators | None = None) -> str:
         heads = [f"{'state' if rule.kind == 'state' else 'match'} {name}" for rule in rules for name in rule.outputs]
         printer.lengths = found.counts_length
         lines += printer.statements(list(zip(heads, found.formulas, strict=True)))
-    text = "\n".join([*lines, *[f"initial {spec.initial}"] * bool(spec.initial)]).lstrip() + "\n"
+    if spec.initial:
+        lines.append(f"initial {spec.initial}")
+    text = "\n".join(lines).lstrip() + "\n"
     if not _agree(spec, parse_spec(Source("<decomposition>", text), spec.limits)):
         raise Error("internal check failed: the printed spec differs from the given one; please report this spec")
     return text

@@ -9,15 +9,20 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..algebra.classes import CLASSES, Classification
 from ..algebra.wording import MEANINGS, spell
-from ..analysis.vectorial import Named
+from ..analysis.checker import Language
 from ..compiler.realise import effort
 from ..errors import Error
-from . import pictures
+from ..logic.formula import Product, nodes_of
 from .decomposition import decomposition_text
+from .pictures.automaton import automaton, moves
+from .pictures.circuit import circuit
+from .pictures.graphviz import Picture
+from .pictures.waveform import waveform
+from .plain_words import glossary
 from .story import Story
 
 _MOST_ELEMENTS = 400
-_LONGEST_CASCADE = 6000
+_LONGEST_CASCADE = 2000
 
 
 def environment() -> Environment:
@@ -42,44 +47,56 @@ def _egg_boxes(classes: Classification) -> list[dict[str, Any]] | None:
     ]
 
 
-def _language(story: Story, index: int) -> dict[str, Any]:
-    language = story.languages[index]
+def _language(story: Story, language: Language) -> dict[str, Any]:
     view: dict[str, Any] = {"name": language.name, "needs": story.needs(language), "classes": language.classes}
     if classes := language.classes:
-        dfa = classes.dfa
-        named = Named(dfa.letters, [f"q{n}" for n in range(len(dfa.moves))], dfa.moves, dfa.accepting)
         view |= {
             "verdicts": [(name, classes.holds(name), MEANINGS[name]) for name in CLASSES],
-            "automaton": pictures.automaton(named) if len(dfa.moves) <= pictures.MOST_STATES else None,
             "boxes": _egg_boxes(classes),
         }
     return view
 
 
 def _cascade(story: Story) -> str:
+    if any(language.classes and language.classes.holds("solvable") is False for language in story.languages):
+        return "# Its group is not solvable, so no counters can stand in for it. It stays one product."
     try:
         text = decomposition_text(replace(story.spec, limits=effort(story.spec.limits)))
     except Error as error:
         return f"# None is shown: {error.message}"
-    return (
-        text
-        if len(text) <= _LONGEST_CASCADE
-        else text[:_LONGEST_CASCADE] + "\n# ... `tl2hw decompose` prints it whole."
-    )
+    if len(text) <= _LONGEST_CASCADE:
+        return text
+    return text[:_LONGEST_CASCADE].rpartition("\n")[0] + "\n# ... `tl2hw decompose` prints it whole."
 
 
-def page(stories: list[Story], title: str, left_out: int) -> str:
-    sections = []
-    for story in stories:
-        pipeline = None if isinstance(story.design, str) else story.design.pipeline
-        sections.append(
-            {
-                "story": story,
-                "languages": [_language(story, index) for index in range(len(story.languages))],
-                "cascade": _cascade(story),
-                "circuit": pipeline and pictures.fits(pipeline) and pictures.circuit(pipeline),
-                "outputs": [] if isinstance(story.design, str) else story.design.manifest["outputs"],
-            }
-        )
-    template = environment().get_template("page.html.jinja")
-    return template.render(title=title, sections=sections, left_out=left_out, wave=pictures.wave)
+def pictures(story: Story) -> dict[str, Picture]:
+    """Those that can be drawn, by a name for each."""
+    shown = [row for row in story.rows if not row.is_step]
+    outputs = [replace(row, label=row.label.removeprefix("= ")) for row in shown[-len(story.rule.outputs) :]]
+    inner = [row for row in shown[: -len(outputs)] if row.label != story.rule.text or row.bits != outputs[0].bits]
+    found = {"waveform": waveform(story.symbol_rows(), [*inner, *outputs], story.options.width)}
+    for language in story.languages:
+        if language.classes and (picture := automaton(language.classes.dfa, story.conditions)):
+            found[f"automaton-{language.name}"] = picture
+    for node in nodes_of([story.rule.formula]):
+        if isinstance(node, Product) and (picture := moves(node, story.conditions)):
+            found["moves"] = picture
+    if not isinstance(design := story.design, str):
+        formulas = story.formulas_of_vectors(design.plan.graph)
+        if picture := circuit(design.pipeline, story.conditions, formulas):
+            found["circuit"] = picture
+    return found
+
+
+def page(stories: list[tuple[Story, dict[str, Picture]]], title: str, left_out: int) -> str:
+    sections = [
+        {
+            "story": story,
+            "glossary": glossary(story.spec, story.rule),
+            "languages": [_language(story, language) for language in story.languages],
+            "cascade": _cascade(story),
+            "pictures": drawn,
+        }
+        for story, drawn in stories
+    ]
+    return environment().get_template("page.html.jinja").render(title=title, sections=sections, left_out=left_out)

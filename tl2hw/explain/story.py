@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,12 +13,15 @@ from ..compiler.realise import effort
 from ..errors import Error
 from ..hardware.design import Design
 from ..hardware.options import Options
-from ..logic.domain import unpack
-from ..logic.spec import Rule, Spec
-from ..verify.stimulus import make_frames
+from ..logic.spec import Rule, Spec, fields_read
+from ..vector.graph import Graph
+from ..vector.lower import Lowering
+from .conditions import Conditions
+from .plain_words import MEMORY, outcome, purpose
+from .samples import sample_word
+from .subformulas import subformulas
 from .vectors import Row, rows_of
 
-_EXAMPLE_LENGTH = range(8, 49)
 _EFFORT = 4
 
 
@@ -48,7 +52,8 @@ class Story:
         name, certain = weakest_class(classes)
         weaker = list(LADDER)[list(LADDER).index(name) - 1]
         lines = [f"Class {'beyond solvable' if name == 'any' and certain else name}. {needs(classes)}"]
-        lines += [f"Note: {language.note}."] * bool(language.note)
+        if language.note:
+            lines.append(f"Note: {language.note}.")
         if certain and name != "boolean" and (witness := classes.witness(weaker)):
             reason, *example = explain_witness(classes.dfa.letters, witness)
             lines += [f"With {LADDER[weaker][0]} it cannot be built: {reason}.", *example]
@@ -80,16 +85,29 @@ class Story:
         """The user's word, or one on which the outputs change."""
         if self.given_word is not None:
             return self.given_word
-        runner = self.compilation.runner
-        frames = [lanes[: _EXAMPLE_LENGTH[-1]] for lanes in make_frames(runner, 4, seed=1)]
+        dfas = [language.classes.dfa for language in self.languages if language.classes]
+        return sample_word(self.compilation.runner, self.rule, dfas, self.conditions.symbols)
 
-        def interest(index: int) -> tuple[bool, bool, float]:
-            changes, length = int((tables[index][:, 1:] != tables[index][:, :-1]).sum()), len(frames[index])
-            variety = min(4, len(set(unpack(frames[index]))))
-            return changes > 0, length in _EXAMPLE_LENGTH, min(changes, 4) + variety - abs(length - 16) / 8
+    @cached_property
+    def conditions(self) -> Conditions:
+        return Conditions(self.spec, self.rule)
 
-        tables = runner.frames(frames)
-        return unpack(frames[max(range(len(frames)), key=interest)])
+    def formulas_of_vectors(self, graph: Graph) -> dict[int, str]:
+        """The text of each subformula that the compiler kept as it was written."""
+        lower, found = Lowering(graph), dict[int, str]()
+        for text, formula in subformulas(self.spec, self.rule):
+            with suppress(Error):
+                found.setdefault(lower(formula), text)
+        return found
+
+    def opening(self) -> list[str]:
+        """In plain words."""
+        outcomes = (outcome(row.label.removeprefix("= "), row.bits) for row in self.rows[-len(self.rule.outputs) :])
+        lines = [purpose(self.spec, self.rule), f"In the example below, {', and '.join(outcomes)}."]
+        known = [weakest_class(language.classes) for language in self.languages if language.classes]
+        if len(known) == len(self.languages) and all(certain for _, certain in known):
+            lines.append(MEMORY[max((name for name, _ in known), key=list(MEMORY).index)])
+        return lines
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -101,15 +119,15 @@ class Story:
         """The word, where the rows of bits do not already show it."""
         domain = self.spec.domain
         if domain.kind != "signals":
-            return [("word", [domain.spell(symbol).removeprefix("\\x") for symbol in self.word])]
+            return [("input", [domain.spell(symbol).removeprefix("\\x") for symbol in self.word])]
         return [
             (field.name, [f"{field.read(symbol):x}" for symbol in self.word])
-            for field in domain.fields
-            if field.width > 1
+            for field in fields_read(self.rule.formula, domain)
+            if field.width > 1 and field.unknown_of is None
         ]
 
     def table(self) -> list[str]:
         rows = [("position", [str(n % 10) for n in range(len(self.word))]), *self.symbol_rows()]
-        rows += [("  " * row.is_step + row.label, ["01"[bit] for bit in row.bits]) for row in self.rows]
+        rows += [(f"  {row.label}" if row.is_step else row.label, ["01"[bit] for bit in row.bits]) for row in self.rows]
         label, cell = max(len(name) for name, _ in rows), max(len(text) for _, cells in rows for text in cells)
         return [f"{name:{label}}  {' '.join(text.rjust(cell) for text in cells)}" for name, cells in rows]

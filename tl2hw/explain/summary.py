@@ -9,14 +9,14 @@ from ..analysis.checker import languages
 from ..artifacts import Artifacts
 from ..compiler.realise import effort
 from .page import environment
-from .vectors import shorten
+from .subformulas import shorten
 
 _MOST_RULES = 20
 _EFFORT = 100
 
 
-def summary_html(compilation: Artifacts) -> str:
-    spec, rows = compilation.spec, []
+def summary_html(artifacts: Artifacts) -> str:
+    spec, rows = artifacts.spec, []
     for rule in spec.rules[:_MOST_RULES]:
         for language in languages(replace(spec, definitions=(rule,), limits=effort(spec.limits, _EFFORT))):
             needed = (

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate
 
-from ..errors import Source, Span
 from ..logic import formula as f
 from ..logic import pattern as p
 from ..logic.reference import Evaluation
 from ..logic.spec import Rule, Spec
-from ..syntax.lexer import Lexeme, statements
 from ..syntax.printer import Printer
-
-MOST_ROWS = 200
-_WIDEST_LABEL = 60
+from .conditions import readable_class
+from .subformulas import MOST_SUBFORMULAS, shorten, subformulas
 
 
 @dataclass(frozen=True)
@@ -27,41 +23,8 @@ class Row:
     """Whether it is a step on the way to the next row, and not a subformula."""
 
 
-class _Quoter:
-    """A subformula's own text, with the brackets that its span left open."""
-
-    def __init__(self, source: Source, spec: Spec) -> None:
-        self.lexemes: list[Lexeme] = [lexeme for line in statements(source, spec.limits) for lexeme in line]
-        self.starts = [lexeme.span.start for lexeme in self.lexemes]
-        steps = ((x.text in ("(", "[", "{")) - (x.text in (")", "]", "}")) for x in self.lexemes)
-        self.depth = [0, *accumulate(steps)]
-
-    def text(self, span: Span) -> str:
-        first, stop = bisect_left(self.starts, span.start + 1) - 1, bisect_left(self.starts, span.end)
-        outer = min(self.depth[first : stop + 1])
-        start, end = span.start, span.end
-        while self.depth[first] > outer:
-            first -= 1
-            start = self.starts[first]
-        while self.depth[stop] > outer:
-            stop += 1
-            end = self.lexemes[stop - 1].span.end
-        return shorten(" ".join(span.source.text[start:end].split()))
-
-
-def shorten(text: str) -> str:
-    return (
-        text if len(text) <= _WIDEST_LABEL else f"{text[: _WIDEST_LABEL // 2 - 2]} .. {text[-_WIDEST_LABEL // 2 + 2 :]}"
-    )
-
-
 def rows_of(spec: Spec, rule: Rule, word: list[int]) -> list[Row]:
-    """Innermost first. A `let` that the rule uses comes before it."""
-    truth, used = Evaluation(word), set(f.nodes_of([rule.formula]))
-    sources = [r for r in spec.definitions if r is rule or (r.kind == "let" and r.formula in used)]
-    parts = [part for source in sources for part in source.parts]
-    quoter = _Quoter(parts[0][0].source, spec) if parts else None
-    labelled = [(quoter.text(span), formula) for span, formula in parts[-MOST_ROWS:] if quoter]
+    truth, labelled = Evaluation(word), subformulas(spec, rule)
     rows: dict[str, list[Row]] = {}
     seen: set[f.Node] = set()
     for label, formula in labelled or [(shorten(rule.text), rule.formula)]:
@@ -69,7 +32,7 @@ def rows_of(spec: Spec, rule: Rule, word: list[int]) -> list[Row]:
             bits, nodes = truth(formula), list(f.nodes_of([formula], seen))
             seen.update(nodes)
             rows[label] = [*(row for node in nodes for row in _steps(spec, node, truth)), Row(label, bits)]
-    return [row for group in rows.values() for row in group][-MOST_ROWS:]
+    return [row for group in rows.values() for row in group][-MOST_SUBFORMULAS:]
 
 
 def _steps(spec: Spec, node: f.Node, truth: Evaluation) -> Iterator[Row]:
@@ -81,7 +44,7 @@ def _steps(spec: Spec, node: f.Node, truth: Evaluation) -> Iterator[Row]:
             yield from _addition(left, right, truth, ("left", "+ right"))
         case p.Ends(p.Concat(parts)) if spec.domain.kind != "signals":
             printer, text = Printer(spec.domain, []), ""
-            for count, part in enumerate(parts[: min(len(parts) - 1, MOST_ROWS)], 1):
+            for count, part in enumerate(parts[: min(len(parts) - 1, MOST_SUBFORMULAS)], 1):
                 text += _regex_text(part, printer)
                 yield Row(shorten(f"marks after {text}"), truth(p.Ends(p.Concat(parts[:count]))), True)
 
@@ -98,6 +61,9 @@ def _regex_text(pattern: p.Pattern, printer: Printer) -> str:
         case p.Symbol(f.Member() | f.Const() | f.Junction("|") as condition) if all(
             isinstance(c, f.Member) for c in condition.children()
         ):
+            if isinstance(condition, f.Member) and printer.domain.kind == "bytes":
+                text = readable_class(condition.values)
+                return text if text.startswith("[") else re.sub(r"[.*+?()|$^{}[]", r"\\\g<0>", text[1:-1])
             text = printer.condition(condition)
             return text[1:-1] if text[0] in "'/" else text if len(text) == 1 else f"({text})"
         case p.Repeat(p.Symbol() as body, low, high):
