@@ -7,12 +7,15 @@ import importlib
 import os
 import signal
 import subprocess
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 
 from .errors import Error
 
+_GRACE_SECONDS = 3
+_KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 _running: set[int] = set()
 
 
@@ -21,11 +24,11 @@ class TimedOut(Error):
 
 
 class ToolFailed(Error):
-    def __init__(self, tool: str, log: str) -> None:
+    def __init__(self, tool: str, log: str, status: int = 1) -> None:
         lines = log.splitlines()
         errors = [line for line in lines if "error" in line.lower()]
         super().__init__(f"{tool} failed:\n" + "\n".join(f"  {line[:300]}" for line in (errors[:10] or lines[-10:])))
-        self.log = log
+        self.log, self.status = log, status
 
 
 def optional(module: str, extra: str, purpose: str) -> ModuleType:
@@ -57,21 +60,33 @@ def run_tool(name: str, command: Sequence[str], folder: Path, seconds: float, en
     finally:
         _running.discard(process.pid)
         if process.poll() is None:
-            _kill(process.pid)
-            process.communicate()
+            # Asking first lets a program stop the tools that it started in groups of their own.
+            _signal(process.pid, signal.SIGTERM)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_GRACE_SECONDS)
+            _signal(process.pid, _KILL)
+            process.wait()
+            if process.stdout:
+                process.stdout.close()
     if process.returncode < 0:
         log += f"\nerror: it was stopped by signal {-process.returncode} ({signal.strsignal(-process.returncode)})"
     if process.returncode:
-        raise ToolFailed(name, log)
+        raise ToolFailed(name, log, process.returncode)
     return log
 
 
 def stop_all() -> None:
-    """Kills the programs that other threads are waiting for."""
+    """Stops the programs that other threads are waiting for."""
     for pid in list(_running):
-        _kill(pid)
+        _signal(pid, signal.SIGTERM)
+    deadline = time.monotonic() + _GRACE_SECONDS
+    while _running and time.monotonic() < deadline:
+        time.sleep(0.02)
+    for pid in list(_running):
+        _signal(pid, _KILL)
 
 
-def _kill(pid: int) -> None:
+def _signal(pid: int, number: int) -> None:
+    """To the whole group, where there are groups."""
     with contextlib.suppress(ProcessLookupError):
-        os.killpg(pid, signal.SIGKILL) if hasattr(os, "killpg") else os.kill(pid, signal.SIGTERM)
+        getattr(os, "killpg", os.kill)(pid, number)

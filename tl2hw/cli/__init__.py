@@ -10,7 +10,7 @@ import sys
 import click
 
 from ..errors import Error, Refusal
-from . import boards, checker, compile, decisions, explain, omega, run, sweep, synth, verify
+from . import boards, checker, compile, decisions, explain, grade, lower, omega, run, sweep, synth, verify
 
 
 class _Commands(click.Group):
@@ -52,9 +52,9 @@ def commands() -> None:
 
 
 for _command in (
-    *(run.run, compile.compile_, verify.verify, synth.synth, sweep.sweep, boards.build, boards.stream),
+    *(run.run, compile.compile_, lower.lower, verify.verify, synth.synth, sweep.sweep, boards.build, boards.stream),
     *(checker.classify, checker.decompose, explain.explain, decisions.sat, decisions.equiv, decisions.automaton),
-    omega.omega,
+    *(omega.omega, grade.grade),
 ):
     commands.add_command(_command)
 

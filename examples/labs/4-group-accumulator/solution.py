@@ -4,6 +4,7 @@ from amaranth.lib.wiring import In, Out
 
 # Two bits for each cup: the place that it goes to, counted from 0. The first cup is in the low bits.
 STAY, SWAP, ROTATE = Const(0b10_01_00, 6), Const(0b10_00_01, 6), Const(0b00_10_01, 6)
+MIRROR = Const(0b00_01_10, 6)
 
 
 def compose(first, then):
@@ -18,13 +19,16 @@ class Cups(wiring.Component):
     b: In(2)
     valid: Out(1)
     home: Out(2)
+    mirrored: Out(2)
 
     def elaborate(self, platform):
         m = Module()
         product, both = Signal(6, init=STAY.value), Signal(6)
         moves = [Mux(self.a[lane], SWAP, Mux(self.b[lane], ROTATE, STAY)) for lane in range(2)]
         m.d.comb += both.eq(compose(*moves))
-        m.d.sync += self.home.eq(Cat(compose(product, prefix) == STAY for prefix in (moves[0], both)))
+        places = [compose(product, prefix) for prefix in (moves[0], both)]
+        m.d.sync += self.home.eq(Cat(place == STAY for place in places))
+        m.d.sync += self.mirrored.eq(Cat(place == MIRROR for place in places))
         m.d.sync += self.valid.eq(self.en)
         with m.If(self.en):
             m.d.sync += product.eq(Mux(self.last, STAY, compose(product, both)))
