@@ -23,8 +23,11 @@ class SkidBuffer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         given = Value.cast(self.i.payload)
-        word, spare = Signal(len(given), reset_less=True), Signal(len(given), reset_less=True)
-        oldest, moves, has_room = Signal(len(given)), Signal(), Signal(init=1)
+        word = Signal(len(given), reset_less=True)
+        spare = Signal(len(given), reset_less=True)
+        oldest = Signal(len(given))
+        moves = Signal()
+        has_room = Signal(init=1)
         m.d.comb += [
             oldest.eq(Mux(has_room, given, spare)),
             moves.eq(self.o.ready | ~self.o.valid),
@@ -78,7 +81,8 @@ class Fifo(wiring.Component):
 
         # `spent` is a clock late, so `lead` + 1 more words can come after the count has gone negative.
         credits = Signal(range(-2 - self.lead, self.depth), init=self.depth - 2 - self.lead)
-        spent, returned = Signal(), Signal()
+        spent = Signal()
+        returned = Signal()
         m.d.sync += [
             spent.eq(self.i.valid),
             returned.eq(self.o.valid & self.o.ready),

@@ -85,8 +85,10 @@ class Events(wiring.Component):
     def _records(self, m: Module, bits: stream.Interface, places: stream.Interface) -> stream.Interface:
         records = stream.Signature(self.o.payload.shape()).create(path=("records",))
         bit, place, output_bits = bits.payload, places.payload, ceil_log2(self.outputs)
-        start, offset = Signal(len(place.start), reset_less=True), Signal(len(place.used), reset_less=True)
-        output, found = Signal(output_bits, reset_less=True), Signal(reset_less=True)
+        start = Signal(len(place.start), reset_less=True)
+        offset = Signal(len(place.used), reset_less=True)
+        output = Signal(output_bits, reset_less=True)
+        found = Signal(reset_less=True)
         m.d.comb += [
             bits.ready.eq(records.ready | ~records.valid),
             places.ready.eq(bits.ready & bits.valid & bit.final),

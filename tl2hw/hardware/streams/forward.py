@@ -37,7 +37,8 @@ class Forward(wiring.Component):
         m = Module()
         # A register keeps the handshake off the path to every write enable.
         lead, domain = (1, m.d.sync) if self.fast else (0, m.d.comb)
-        accepted, beat = Signal(), Signal.like(self.i.payload, name="beat", reset_less=True)
+        accepted = Signal()
+        beat = Signal.like(self.i.payload, name="beat", reset_less=True)
         domain += [accepted.eq(self.i.valid & self.i.ready), beat.eq(self.i.payload)]
         m.submodules.beats = beats = Fifo(beat.shape(), self.depth, lead=lead, fast=self.fast)
         # The waiting is done by a copy of `last`, ahead of the wide FIFO, which then needs only one gate to move.

@@ -46,8 +46,8 @@ class Packer(wiring.Component):
             halves = line[f"count{row}"]
             line.put(f"count{row + 1}", row + 2, [a + b for a, b in zip(halves[::2], halves[1::2], strict=True)])
             line.end_row()
-        starts = [self._tally(m, line, line.take(f"count{rows}")[0])]
-        line.put("start", rows, starts)
+        waiting = self._tally(m, line, line.take(f"count{rows}")[0])
+        line.put("start", rows, [waiting])
         for row in reversed(range(rows)):
             _place_halves(line, row)
             line.end_row()
@@ -60,7 +60,8 @@ class Packer(wiring.Component):
 
     def _tally(self, m: Module, line: _Line, count: Value) -> Value:
         """The bytes that are waiting when this beat arrives. Only this small loop runs from beat to beat."""
-        waiting, total = Signal(range(self.size + 1)), Signal(range(2 * self.size + 1))
+        waiting = Signal(range(self.size + 1))
+        total = Signal(range(2 * self.size + 1))
         m.d.comb += total.eq(waiting + count)
         (spills,) = line.put("spills", 1, [total > self.size])
         (left,) = line.put("left", len(waiting), [Mux(spills, total - self.size, total)])
@@ -69,8 +70,11 @@ class Packer(wiring.Component):
 
     def _gather(self, m: Module, line: _Line) -> None:
         """A frame's first beat cannot spill, so it comes in as the rest of the frame before it leaves."""
-        arrived, (spills,), (left,), (last,) = line["bytes"], line["spills"], line["left"], line["last"]
-        held, used, ended = Signal(data.ArrayLayout(8, self.size), reset_less=True), Signal(self.size), Signal()
+        arrived = line["bytes"]
+        spills, left, last = (line[name][0] for name in ("spills", "left", "last"))
+        held = Signal(data.ArrayLayout(8, self.size), reset_less=True)
+        used = Signal(self.size)
+        ended = Signal()
         for place in range(self.size):
             beyond = arrived[(place + self.size) % len(arrived)]
             is_free = spills | ended | ~used[place]
@@ -102,7 +106,8 @@ def _switch(line: _Line, row: int) -> None:
     """
     half, before, after = 1 << row, line["bytes"], list[Value]()
     middles = line.take(f"middle{row}")
-    straight = line.wires(f"straight{row}", half, [_below(x[:row], half) ^ x[row].replicate(half) for x in middles])
+    line.put("straight", half, [_below(middle[:row], half) ^ middle[row].replicate(half) for middle in middles])
+    straight = line.take("straight")
     for place, byte in enumerate(before):
         after.append(Mux(straight[place >> row + 1][place % half], byte, before[place ^ half]))
     line.put("bytes", 8, after)
@@ -119,23 +124,15 @@ class _Line:
     def __init__(self, m: Module, valid: Value, rows: int, fast: bool) -> None:
         self.m, self.valid, self._rows, self._fast = m, valid, rows, fast
         self._arrays: dict[str, list[Value]] = {}
-        self._done = 0
+        self._rows_done = self._clocks = 0
 
     def __getitem__(self, name: str) -> list[Value]:
         return self._arrays[name]
 
-    def wires(self, name: str, width: int, values: Sequence[Value], domain: str = "comb") -> list[Value]:
-        signal = Signal(
-            width * len(values), name=f"{name}_{self._done}{'r' if domain == 'sync' else ''}", reset_less=True
-        )
-        fitted = (
-            value[:width] if len(value) >= width else Cat(value, Const(0, width - len(value))) for value in values
-        )
-        self.m.d[domain] += signal.eq(Cat(fitted))
-        return [signal[number * width : (number + 1) * width] for number in range(len(values))]
-
     def put(self, name: str, width: int, values: Sequence[Value]) -> list[Value]:
-        self._arrays[name] = self.wires(name, width, values)
+        """Each value is cut or extended to `width` bits."""
+        fitted = [x[:width] if len(x) >= width else Cat(x, Const(0, width - len(x))) for x in values]
+        self._arrays[name] = self._assign("comb", f"{name}_row{self._rows_done}", fitted)
         return self._arrays[name]
 
     def take(self, name: str) -> list[Value]:
@@ -143,9 +140,18 @@ class _Line:
         return self._arrays.pop(name)
 
     def end_row(self) -> None:
-        self._done += 1
-        rows_into_pass = self._done % self._rows
+        self._rows_done += 1
+        rows_into_pass = self._rows_done % self._rows
         if self._fast and rows_into_pass % _ROWS_PER_CLOCK == 0:
-            self._arrays = {name: self.wires(name, len(x[0]), x, "sync") for name, x in self._arrays.items()}
-            self.m.d.sync += (valid := Signal(name=f"valid_{self._done}r")).eq(self.valid)
+            self._clocks += 1
+            suffix = f"clock{self._clocks}"
+            self._arrays = {name: self._assign("sync", f"{name}_{suffix}", x) for name, x in self._arrays.items()}
+            valid = Signal(name=f"valid_{suffix}")
+            self.m.d.sync += valid.eq(self.valid)
             self.valid = valid
+
+    def _assign(self, domain: str, name: str, values: Sequence[Value]) -> list[Value]:
+        width = len(values[0])
+        signal = Signal(width * len(values), name=name, reset_less=True)
+        self.m.d[domain] += signal.eq(Cat(values))
+        return [signal[number * width : (number + 1) * width] for number in range(len(values))]

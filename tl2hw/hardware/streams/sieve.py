@@ -17,6 +17,7 @@ from .buffers import Fifo
 from .splitter import encode, radices_for, tree_layout
 
 _TREE_CLOCKS = 2
+_CAT_PARTS = 128
 
 
 def _ports(beat: data.StructLayout, radices: Sequence[int], position_bits: int) -> dict[str, wiring.Member]:
@@ -55,7 +56,10 @@ class Sieve(wiring.Component):
         root, *levels = _grow(m, lower, self.radices[:half])
 
         ends = _delay(m, "ends", last)
-        entered, leaving, kept, start = Signal(), Signal(), Signal(), Signal(len(self.places.payload.start))
+        entered = Signal()
+        leaving = Signal()
+        kept = Signal()
+        start = Signal(len(self.places.payload.start))
         m.d.sync += [
             entered.eq(self.i.valid & self.i.ready),
             leaving.eq(entered),
@@ -82,7 +86,9 @@ class UnbufferedSieve(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, beat = Module(), self.i.payload
         root, *levels = _grow(m, [_leaves(m, beat, self.radices)], self.radices)
-        kept, tree_taken, start = Signal(), Signal(), Signal(len(self.places.payload.start))
+        kept = Signal()
+        tree_taken = Signal()
+        start = Signal(len(self.places.payload.start))
         m.d.comb += [
             kept.eq(self.i.valid & (root | beat.last)),
             self.i.ready.eq(~kept | self.places.ready),
@@ -101,8 +107,11 @@ class UnbufferedSieve(wiring.Component):
 def _leaves(m: Module, beat: data.View, radices: Sequence[int]) -> Signal:
     """The result bits by lane and then by output, padded to fill the tree."""
     bits, outputs, width = beat.data.as_value(), len(beat.data), len(beat.keep)
-    leaves, padding = Signal(prod(radices)), Const(0, prod(radices_for(outputs)) - outputs)
-    m.d.comb += leaves.eq(Cat(Cat(bits[lane::width], padding) for lane in range(width)))
+    leaves = Signal(prod(radices))
+    padding = Const(0, prod(radices_for(outputs)) - outputs)
+    m.d.comb += leaves.eq(
+        Cat(Cat(_joined([bits[n * width + lane] for n in range(outputs)]), padding) for lane in range(width))
+    )
     return leaves
 
 
@@ -110,9 +119,14 @@ def _grow(m: Module, levels: list[Value], radices: Sequence[int]) -> list[Value]
     """`levels`, top first, under a new level of flags for each of `radices`."""
     for radix in reversed(radices):
         flags = Signal(len(levels[0]) // radix, name=f"flags{len(levels)}")
-        m.d.comb += flags.eq(Cat(levels[0].word_select(group, radix).any() for group in range(len(flags))))
+        m.d.comb += flags.eq(_joined([levels[0].word_select(group, radix).any() for group in range(len(flags))]))
         levels = [flags, *levels]
     return levels
+
+
+def _joined(bits: Sequence[Value]) -> Value:
+    """Amaranth's simulator overflows its stack on one `Cat` of thousands of parts."""
+    return Cat(Cat(bits[start : start + _CAT_PARTS]) for start in range(0, len(bits), _CAT_PARTS))
 
 
 def _first_unused(keep: Value) -> Value:

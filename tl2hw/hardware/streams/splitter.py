@@ -54,8 +54,11 @@ class Splitter(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, size = Module(), self.radix + 1
         word = Signal.like(self.i.payload, name="word", reset_less=True)
-        current, later = Signal(size, reset_less=True), Signal(size, reset_less=True)
-        pending, skipped, more = Signal(size), Signal(size), Signal()
+        current = Signal(size, reset_less=True)
+        later = Signal(size, reset_less=True)
+        pending = Signal(size)
+        skipped = Signal(size)
+        more = Signal()
         m.d.comb += [
             pending.eq(Mux(more, later, Cat(self.i.payload.tree.level0, self.i.payload.end))),
             skipped.eq(pending & Cat(0, *(pending[:place].any() for place in range(1, size)))),
