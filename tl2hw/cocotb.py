@@ -2,72 +2,197 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Iterable, Mapping
+import logging
+import types
+from asyncio import CancelledError
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import Any
 
 import cocotb
+import numpy as np
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import RisingEdge
+from cocotb.triggers import Event
 
+from .checking.evaluation import Evaluation
+from .checking.pins import Pin, find_handle, fits, values_at_edge
+from .checking.report import Report, checked_outputs, lack_of_evidence, require_outputs
 from .engine.blocks import Blocks
 from .engine.results import Result
-from .errors import Error, suggestion
-from .logic.frames import Piece, rows
+from .errors import Error
+from .logic.domain import Field
+from .logic.frames import Piece
 from .program import Program
+from .traces.changes import Value
+from .traces.samples import History, Samples
+from .traces.selection import split_level
+from .vector.ir import Circuit, Op, bitwise
 
 __all__ = ["Checker", "attach"]
 
+_log = logging.getLogger("cocotb.tl2hw")
+_OPERATIONS_PER_EDGE = 100
+
 
 class Checker:
-    """Samples the spec's signals at each rising edge, and fails the test when a forbidden output holds."""
+    """Samples the spec's signals at each clock edge, and fails the test when a forbidden output holds."""
 
     def __init__(
-        self, program: Program, pins: list[Any], clock: Any, reset: Any, reset_level: int, forbid: list[str]
+        self,
+        program: Program,
+        pins: list[Pin],
+        clock: tuple[Any, int],
+        reset: tuple[Pin, int] | None,
+        forbid: list[str],
     ) -> None:
-        self._plan, self._pins, self._forbid = program._runner.plan, pins, forbid
-        self._blocks = Blocks(self._plan)
-        self._times: deque[float] = deque()
-        self._task = cocotb.start_soon(self._watch(clock, reset, reset_level))
-
-    async def _watch(self, clock: Any, reset: Any, reset_level: int) -> None:
-        domain, fresh = self._plan.domain, True
-        while True:
-            await RisingEdge(clock)
-            if reset is not None and str(reset.value) != str(1 - reset_level):
-                fresh = True
-                self._judge(self._blocks.finish())
-                continue
-            symbol = 0
-            for field, pin in zip(domain.fields, self._pins, strict=True):
-                if (bits := str(pin.value)).strip("01"):
-                    raise AssertionError(f"`{field.name}` is {bits} at {get_sim_time('ns'):.15g} ns")
-                symbol |= int(bits, 2) << field.offset
-            self._times.append(get_sim_time("ns"))
-            self._judge(self._blocks.feed(Piece(domain.pack([symbol]), rows(0)[: int(fresh)])))
-            fresh = False
-
-    def _judge(self, results: Iterable[Result]) -> None:
-        names = list(self._plan.outputs)
-        for result in results:
-            found = [(int(at), name) for name in self._forbid for at in result.positions(names.index(name))[:1]]
-            if found:
-                position, name = min(found)
-                raise AssertionError(f"`{name}` holds at {self._times[position]:.15g} ns")
-            for _ in range(result.count):
-                self._times.popleft()
+        self._domain = program._runner.spec.domain
+        self._pins, self._reset = pins, reset
+        self._watched = [*pins, reset[0]] if reset else pins
+        history = History(self._domain, lambda time: f"{time:.15g} ns")
+        self._evaluation = Evaluation(program._compilation, history, True, "error", None)
+        self._report, self._blocks = Report(self._evaluation, forbid), Blocks(self._evaluation.runner.plan)
+        # The engine takes as long for many edges as for one, so a large spec waits for several.
+        self._batch = 1 + len(self._blocks.kernel.order) // _OPERATIONS_PER_EDGE
+        self._waiting: list[tuple[Value, float, bool, list[bool]]] = []
+        self._sampled = self._in_reset = 0
+        self._was_reset = self._was_released = self._ended = False
+        self._fresh, self._pulses = True, [False] * len(self._evaluation.conditions)
+        self._noted_at = get_sim_time()
+        self._clock, self._active = clock
+        self._was_active = self._is_active()
+        watchers = [self._follow_clock(), *(pin.follow(self._note_levels) for pin in self._watched)]
+        # Begun here, the guard sees the end even of a test that never waits.
+        guard = self._guard()
+        guard.send(None)
+        self._tasks = [cocotb.start_soon(coroutine) for coroutine in (*watchers, guard)]
 
     def finish(self) -> None:
-        """Ends the trace. A `match` that looks ahead needs this, to have its last positions judged."""
-        self._task.cancel()
-        self._judge(self._blocks.finish())
+        """Ends the trace now, rather than with the test."""
+        for task in self._tasks:
+            task.cancel()
+        self._end()
+
+    async def _guard(self) -> None:
+        try:
+            await _pause()
+            await Event().wait()
+        except CancelledError:
+            try:
+                self._end()
+            except AssertionError as failure:
+                # From a task that is being cancelled, cocotb fails the test with an error of its own in place of this.
+                _log.error("%s", failure)
+                if uncancel := getattr(self._tasks[-1], "_uncancel", None):
+                    uncancel()
+                raise failure from None
+            raise
+
+    def _is_active(self) -> bool:
+        return str(self._clock.value) in ("1", "H") if self._active else str(self._clock.value) in ("0", "L")
+
+    async def _follow_clock(self) -> None:
+        while True:
+            self._look_for_edge()
+            if len(self._waiting) >= self._batch or (self._fresh and self._waiting):
+                self._judge(self._results())
+            await self._clock.value_change
+
+    def _look_for_edge(self) -> None:
+        was_active, self._was_active = self._was_active, self._is_active()
+        if was_active or not self._was_active:
+            return
+        self._note_levels()
+        values = values_at_edge(self._watched)
+        if self._is_resetting(values):
+            self._in_reset += 1
+            return
+        self._sampled += 1
+        self._waiting.append((self._lane(values), get_sim_time("ns"), self._fresh, self._pulses))
+        self._fresh, self._pulses = False, [False] * len(self._pulses)
+
+    def _note_levels(self) -> None:
+        """Called before the first change of a time step, so the pins still have what the last one ended with."""
+        if (now := get_sim_time()) == self._noted_at:
+            return
+        self._noted_at = now
+        self._note([pin.before(now) for pin in self._watched])
+
+    def _note(self, values: Sequence[Value]) -> None:
+        self._is_resetting(values)
+        lane = self._lane(values)
+        self._pulses = [
+            old or _holds(x, lane) for old, x in zip(self._pulses, self._evaluation.conditions, strict=True)
+        ]
+
+    def _is_resetting(self, values: Sequence[Value]) -> bool:
+        """An X counts as active. Either ends the frame."""
+        if self._reset is None:
+            return False
+        if values[-1] == Value(1 - self._reset[1]):
+            self._was_released = self._was_reset
+            return False
+        self._was_reset = self._was_reset or not values[-1].unknown
+        self._fresh = True
+        return True
+
+    def _lane(self, values: Sequence[Value]) -> Value:
+        placed = [(value, pin.field.offset) for value, pin in zip(values, self._pins, strict=False)]
+        return Value(sum(x.bits << at for x, at in placed), sum(x.unknown << at for x, at in placed))
+
+    def _results(self) -> list[Result]:
+        results: list[Result] = []
+        if self._waiting:
+            lanes, times, fresh, pulses = zip(*self._waiting, strict=True)
+            self._waiting = []
+            piece = Piece(self._domain.pack([lane.bits for lane in lanes]), np.flatnonzero(fresh))
+            unknown = self._domain.pack([x.unknown for x in lanes]) if any(x.unknown for x in lanes) else None
+            samples = Samples(piece, unknown, np.array(times), list(np.array(pulses, np.bool_).T))
+            results += self._blocks.feed(self._evaluation.piece(samples))
+        return [*results, *self._blocks.finish()] if self._fresh or self._ended else results
+
+    def _judge(self, results: Iterable[Result]) -> None:
+        for stretch in self._evaluation.stretches(results):
+            self._report.add(stretch)
+            self._fail_at_the_first_problem()
+
+    def _fail_at_the_first_problem(self) -> None:
+        if problem := self._report.first_problem():
+            self._ended = True
+            raise AssertionError(problem)
+
+    def _end(self) -> None:
+        if self._ended:
+            return
+        self._ended = True
+        # The test may have woken at an edge before this checker has.
+        self._look_for_edge()
+        self._note([pin.live() for pin in self._watched])
+        self._judge(self._results())
+        self._report.end(lambda condition: self._fresh or (condition is not None and self._pulses[condition]))
+        for line in self._report.summary():
+            _log.info(line)
+        self._fail_at_the_first_problem()
+        if lack := lack_of_evidence(self._sampled, self._in_reset, self._was_released):
+            advice = "is `reset_level` right?" if self._in_reset else "the clock had no edge"
+            raise AssertionError(f"nothing was checked: {lack}; {advice}")
+
+
+@types.coroutine
+def _pause() -> Generator[None, None, None]:
+    yield
+
+
+def _holds(condition: Circuit, lane: Value) -> bool:
+    read = [node.param for node in condition.nodes if node.op is Op.INPUT]
+    inputs: Any = {bit: lane.bits >> bit & 1 for bit in read}
+    return not any(lane.unknown >> bit & 1 for bit in read) and bool(condition.evaluate(inputs, bitwise(0, 1))[0])
 
 
 def attach(
     program: Program,
     dut: Any,
-    clock: Any,
+    clock: Any = None,
     *,
+    falling: bool | None = None,
     reset: Any = None,
     reset_level: int = 1,
     signals: Mapping[str, Any] | None = None,
@@ -75,17 +200,24 @@ def attach(
 ) -> Checker:
     """Each input is the signal of `dut` with its name, unless `signals` gives another.
 
-    `forbid` names the outputs that fail the test; by default, each monitor's violation. A reset ends the frame.
+    `clock` and `falling` default to what the assertions name. `forbid` names the outputs that fail the test; by
+    default, each monitor's violation and each assertion. A reset ends the frame.
     """
     spec, pins = program._runner.spec, []
-    forbidden = [rule.outputs[1] for rule in spec.rules if rule.kind == "monitor"] if forbid is None else list(forbid)
+    forbidden = checked_outputs(spec) if forbid is None else [forbid] if isinstance(forbid, str) else list(forbid)
     if not forbidden:
-        raise Error("the spec has no `monitor`; say which outputs fail the test, with `forbid`")
-    for name in set(forbidden) - set(spec.outputs):
-        raise Error(f"the spec has no output `{name}`{suggestion(name, spec.outputs)}")
-    for field in spec.domain.fields:
-        pin = signals[field.name] if signals and field.name in signals else getattr(dut, field.name, None)
-        if pin is None or len(pin) != field.width:
+        raise Error("the spec has no `monitor` or assertion; say which outputs fail the test, with `forbid`")
+    require_outputs(spec.outputs, forbidden)
+    if reset_level not in (0, 1):
+        raise Error(f"`reset_level` must be 0 or 1, not {reset_level!r}")
+    name, level = split_level(spec.clock or "")
+    if clock is None and (not name or (clock := find_handle(dut, name)) is None):
+        raise Error(f"the design has no signal `{name}`; give the `clock`" if name else "give the `clock`")
+    for field in (field for field in spec.domain.fields if field.unknown_of is None):
+        given = signals and field.name in signals
+        handle = signals[field.name] if signals and given else find_handle(dut, field.alias_of or field.name)
+        if not fits(handle, field):
             raise Error(f"the design has no {field.width}-bit signal `{field.name}`; give one in `signals`")
-        pins.append(pin)
-    return Checker(program, pins, clock, reset, reset_level, forbidden)
+        pins.append(Pin(handle, field))
+    restart = None if reset is None else (Pin(reset, Field("reset", 0, 1)), int(reset_level))
+    return Checker(program, pins, (clock, level if falling is None else int(not falling)), restart, forbidden)

@@ -80,7 +80,7 @@ def test_spreadsheets(cli, text):
     [
         ("req,dta\n1,0\n", "x.csv:1:1: error: expected a CSV header with a column for `data`"),
         ("req,data\n1,0\n1,256\n", "x.csv:3:3: error: `data` is `256`, which does not fit in 8 bits"),
-        ("req,data\nx,0\n", "x.csv:2:1: error: `req` is `x`, which is an unknown value"),
+        ("req,data\n1,0\nx,16\n", "`m` at position 1 depends on an unknown value: `req` is X at position 1"),
         ("req,data\n1,00010000\n", "could be binary or decimal"),
         ("req;data\n1;1.000\n", "is not a whole number"),
         ("req,data\n1\n", "x.csv:2:1: error: this row has 1 cells"),

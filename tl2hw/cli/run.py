@@ -2,136 +2,126 @@
 
 from __future__ import annotations
 
-import json
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 import click
-import numpy as np
 
-from ..engine.results import Result
-from ..logic.frames import Rows
+from ..checking.evaluation import Stretch
+from ..checking.junit import junit_xml
+from ..checking.report import checked_outputs, forbidden_matches, require_outputs
+from ..checking.trace_check import TraceCheck, conclude
+from ..files import write_files
 from ..logic.spec import Spec
+from ..traces.inputs import Input
 from ..traces.trace import Reading, Trace
-from .shared import engine_option, json_flag, print_json
+from .run_output import print_lines, print_positions, print_totals
+from .run_starts import print_starts
+from .shared import PATH, engine_option, json_flag
 from .spec_options import Given, specs
 from .trace_options import reading
 
-_LINES_AT_ONCE = 1 << 16
 _PROGRESS_BYTES = 1 << 24
 
 
 @click.command()
-@specs("SPEC INPUT")
+@specs("SPEC INPUT", every_clock=True)
 @reading
 @engine_option
 @click.option("--threads", type=click.IntRange(1, 256), default=1, show_default=True, help="For the jit engine.")
 @click.option("--count", is_flag=True, help="Print how often each output holds.")
-@click.option("--check", is_flag=True, help="Exit with 1 if a monitor is violated.")
+@click.option("--check", is_flag=True, help="Exit with 1 if a monitor or an assertion fails, or else if a match holds.")
+@click.option("--forbid", multiple=True, metavar="OUTPUT", help="Check, and fail if this holds too; may be repeated.")
+@click.option("--junit", type=PATH, metavar="FILE", help="Write what --check would find as JUnit XML.")
+@click.option("--starts", is_flag=True, help="Also print where each match starts, leftmost, and its text.")
 @json_flag
-def run(given: Given, how: Reading, engine: str | None, threads: int, count: bool, check: bool, as_json: bool) -> None:
+def run(
+    given: Given,
+    how: Reading,
+    engine: str | None,
+    threads: int,
+    count: bool,
+    check: bool,
+    forbid: tuple[str, ...],
+    junit: Path | None,
+    starts: bool,
+    as_json: bool,
+) -> None:
     """Print the positions of INPUT at which each output holds. INPUT may be - for standard input."""
-    spec, trace = given.spec, Trace(given.spec.domain, given.paths[0], how)
-    violations = [spec.outputs.index(rule.outputs[1]) for rule in spec.rules if rule.kind == "monitor"]
-    if check and not violations:
-        raise click.UsageError("--check needs a `monitor` rule")
-    size = trace.size if spec.domain.kind == "bytes" else None
-    results = given.compilation().runner.results(trace.pieces(), engine, size, threads, how.by_line)
-    violated = False
+    checking = check or bool(forbid)
+    if starts:
+        if count or checking or junit:
+            raise click.UsageError("--starts lists matches, so it goes with neither --count nor a check")
+        return print_starts(given.spec, Trace.of(given.spec, given.paths[0], how).pieces(), engine, threads, as_json)
+    given.protect([junit] if junit else [])
+    if len(given.specs) > 1 and (given.paths[0].is_fifo() or str(given.paths[0]) == "-"):
+        raise click.UsageError("a pipe can be read only once, so pick one of the design's clocks with --clock")
+    forbidden = _forbidden(given.specs, forbid) if checking or junit else []
+    checks = [
+        TraceCheck(part.compilation(), Trace.of(part.spec, given.paths[0], how), forbidden, engine)
+        for part in given.by_clock()
+    ]
+    names = tuple(name for spec in given.specs for name in spec.outputs)
 
-    def placed() -> Iterator[tuple[int, Result]]:
-        nonlocal violated
-        offset = 0
-        for result in _with_progress(results, trace, shown=count or as_json or not sys.stdout.isatty()):
-            violated = violated or any(map(result.total, violations))
-            yield offset, result
-            offset += result.count
-            trace.forget(offset)
+    def stretches(one: TraceCheck) -> Iterator[Stretch]:
+        _warn(one.evaluation.warnings)
+        try:
+            yield from _with_progress(
+                one.stretches(threads), one.trace.input, count or as_json or not sys.stdout.isatty()
+            )
+        finally:
+            _warn(one.trace.warnings)
+
+    def everything() -> Iterator[Stretch]:
+        """Totals and JSON would look complete, so they are printed only if the conclusion allows."""
+        for one in checks:
+            yield from stretches(one)
+        _conclude(checks, checking, junit, given.names[0])
 
     if count:
-        totals = sum(
-            (np.array([r.total(n) for n in range(len(spec.outputs))]) for _, r in placed()),
-            np.zeros(len(spec.outputs), int),
-        )
-        named = dict(zip(spec.outputs, totals.tolist(), strict=True))
-        print_json(named) if as_json else click.echo("\n".join(f"{name}\t{total}" for name, total in named.items()))
+        print_totals(names, everything(), as_json)
     elif as_json:
-        _print_json(spec.outputs, placed())
+        print_positions(names, everything())
     else:
-        _print_lines(spec, placed(), trace)
-    for warning in trace.warnings:
-        click.echo(warning, err=True)
-    if check and violated:
+        for one in checks:
+            print_lines(one.report, stretches(one))
+        _conclude(checks, checking, junit, given.names[0])
+    if checking and any(one.failed for one in checks):
         sys.exit(1)
 
 
-def _with_progress(results: Iterable[Result], trace: Trace, shown: bool) -> Iterator[Result]:
-    if not (shown and sys.stderr.isatty()) or (trace.size is not None and trace.size < _PROGRESS_BYTES):
-        yield from results
+def _warn(lines: Iterable[str]) -> None:
+    for line in lines:
+        click.echo(line, err=True)
+
+
+def _forbidden(specs: list[Spec], named: tuple[str, ...]) -> list[str]:
+    require_outputs([name for spec in specs for name in spec.outputs], named)
+    checked = [name for spec in specs for name in checked_outputs(spec)]
+    if forbidden := [*checked, *named] or forbidden_matches(specs[0]):
+        return forbidden
+    raise click.UsageError("a check needs a `monitor`, an assertion or a `match` that must not hold")
+
+
+def _conclude(checks: list[TraceCheck], checking: bool, junit: Path | None, spec_name: str) -> None:
+    if junit:
+        write_files({junit: junit_xml(checks, spec_name)})
+    for one in checks:
+        _warn(one.report.summary())
+    _warn(conclude(checks, checking))
+
+
+def _with_progress(stretches: Iterable[Stretch], source: Input, shown: bool) -> Iterator[Stretch]:
+    if not (shown and sys.stderr.isatty()) or (source.size is not None and source.size < _PROGRESS_BYTES):
+        yield from stretches
         return
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TransferSpeedColumn
 
     columns = (BarColumn(), DownloadColumn(), TransferSpeedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=trace.size)
-        for result in results:
-            bar.update(task, completed=trace.bytes_read)
-            yield result
-
-
-def _print_lines(spec: Spec, results: Iterable[tuple[int, Result]], trace: Trace) -> None:
-    """In the order of the input. A monitor's verdict lasts, so only the position that decides it is listed."""
-    names = spec.outputs
-    latest = {names.index(name): -2 for rule in spec.rules if rule.kind == "monitor" for name in rule.outputs}
-    for offset, result in results:
-        found = [result.positions(number, offset) for number in range(len(names))]
-        for number in (number for number in latest if len(found[number])):
-            every = found[number]
-            fresh = (np.diff(every, prepend=latest[number]) > 1) | np.isin(every, trace.frame_starts)
-            found[number], latest[number] = every[fresh], every[-1]
-        positions: Rows = np.concatenate(found)
-        outputs, order = (
-            np.repeat(np.arange(len(names)), [len(part) for part in found]),
-            np.argsort(positions, kind="stable"),
-        )
-        for start in range(0, len(order), _LINES_AT_ONCE):
-            part = order[start : start + _LINES_AT_ONCE]
-            pairs = zip(outputs[part].tolist(), positions[part].tolist(), strict=True)
-            timed = trace.time(offset) is not None
-            sys.stdout.write(
-                "".join(
-                    [f"{names[n]}\t{at}\t{trace.time(at)}\n" if timed else f"{names[n]}\t{at}\n" for n, at in pairs]
-                )
-            )
-        sys.stdout.flush()
-
-
-def _print_json(names: tuple[str, ...], results: Iterable[tuple[int, Result]]) -> None:
-    """JSON lists one output after another, so the positions wait in a temporary file, not in memory."""
-    with tempfile.TemporaryFile() as spool:
-        # Each output's stretches form a chain in the file: a stretch begins with where the next one is.
-        heads = [0] * len(names)
-        tails = list(range(0, 8 * len(names), 8))
-        spool.write(bytes(8 * len(names)))
-        for offset, result in results:
-            for number in range(len(names)):
-                if len(found := result.positions(number, offset)):
-                    here = spool.seek(0, 2)
-                    spool.write(np.array([0, len(found)], np.int64).tobytes() + found.tobytes())
-                    spool.seek(tails[number])
-                    spool.write(np.int64(here).tobytes())
-                    heads[number], tails[number] = heads[number] or here, here
-        for number, name in enumerate(names):
-            sys.stdout.write(f"{', ' if number else '{'}{json.dumps(name)}: [")
-            here, comma = heads[number], ""
-            while here:
-                spool.seek(here)
-                here, left = np.frombuffer(spool.read(16), np.int64).tolist()
-                for start in range(0, left, _LINES_AT_ONCE):
-                    part = np.frombuffer(spool.read(8 * min(_LINES_AT_ONCE, left - start)), np.int64)
-                    sys.stdout.write(comma + str(part.tolist())[1:-1])
-                    comma = ", "
-            sys.stdout.write("]")
-        sys.stdout.write("}\n")
+        task = bar.add_task("", total=source.size)
+        for stretch in stretches:
+            bar.update(task, completed=source.bytes_read)
+            yield stretch

@@ -1,126 +1,143 @@
-"""Signal samples from a CSV file, as spreadsheets and simulators save it."""
+"""A CSV file as a recording: each row is a time step."""
 
 from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, islice
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..errors import Error
-from ..logic.domain import Domain, Field, Lanes
-from .values import pack_columns
+from ..errors import Error, warning
+from .changes import Changes, Probe, Recording, Steps
+from .literals import Radix, parse_cell
+from .table_header import Lines, find_header
 
-_DELIMITERS = ",;\t| "
-_TITLE_LINES = 50
-_BATCH = 1 << 15
-_NUMBER = re.compile(r"\+?(0x[0-9a-f]+|0b[01]+|[0-9]+)(?:[.,](?:0|00|0{4,}))?")
+Row: TypeAlias = tuple[int, list[str]]
+"""The number of its line, counted from the header, and its cells."""
 
-
-def _lines(texts: Iterable[str]) -> Iterator[str]:
-    held = ""
-    for text in texts:
-        *whole, held = (held + text).split("\n")
-        yield from (line + "\n" for line in whole)
-    yield held
+_CELLS_AT_ONCE = 1 << 18
+_TIME_WITH_UNIT = re.compile(r"time ?[\[(]([munp]?s)[\])]", re.IGNORECASE)
+_RADIX_WORDS: dict[str, Radix] = {"hex": "hex", "oct": "oct", "bin": "bin", "dec": "dec", "signed": "dec"}
 
 
-def _key(cell: str) -> str:
-    """A column's name without a leading `#` or a range such as `[7:0]`."""
-    return re.sub(r"\s*\[\d+:\d+\]$", "", cell.strip().lstrip("#").strip().strip('"'))
+def split_lines(texts: Iterable[str]) -> Lines:
+    def lines() -> Iterator[str]:
+        held = ""
+        for text in texts:
+            *whole, held = (held + text).split("\n")
+            yield from (line + "\n" for line in whole)
+        yield held
+
+    return Lines(lines())
 
 
-class Table:
-    """The header is the first line that names every signal. Other columns are ignored, except `time`."""
+class Table(Recording):
+    is_capture = has_every_sample = True
 
-    def __init__(self, domain: Domain, texts: Iterable[str], name: str) -> None:
-        self.domain, self.name = domain, name
-        self.lines = _lines(texts)
+    def __init__(
+        self, texts: Iterable[str], name: str, wanted: Sequence[str], radix: Radix | None, warnings: list[str]
+    ) -> None:
+        self.name, self.radix, self.warnings = name, radix, warnings
+        self.lines = split_lines(texts)
         try:
-            self._find_header()
+            self.header = header = find_header(self.lines, wanted, name)
         except csv.Error as failure:
             raise Error(f"this is not a CSV file: {failure}", f"{name}:1:1") from None
+        self.variables = header.variables
+        times = [x for x in self.variables if x.name == "time" or (x.name.lower() == "time" and x.name not in wanted)]
+        self.time_column: int | None = times[0].code if times else None
+        self.time_unit = ""
+        self.has_row_for_each_change = header.cells[0].replace(" ", "") == "Time[s]"
+        self.blank_is_gap = header.is_signaltap
+        """SignalTap fills a row with X where it stored no sample."""
 
-    def _find_header(self) -> None:
-        names = [field.name for field in self.domain.fields]
-        closest: tuple[list[str], int] = (names, 1)
-        for number, line in enumerate(islice(self.lines, _TITLE_LINES), 1):
-            for delimiter in sorted(_DELIMITERS, key=lambda mark: mark not in line.strip()):
-                if delimiter == " " and any(mark in line for mark in _DELIMITERS[:-1]):
-                    continue
-                row = next(csv.reader([line.strip(" \n").lstrip("# ")], delimiter=delimiter, skipinitialspace=True), [])
-                cells = [_key(cell) for cell in row]
-                places = [self._places(name, cells, names) for name in names]
-                missing = [name for name, found in zip(names, places, strict=True) if not found]
-                closest = min(closest, (missing, number), key=lambda entry: len(entry[0]))
-                if missing:
-                    continue
-                for name, found in zip(names, places, strict=True):
-                    if len(found) > 1:
-                        raise Error(f"two columns are called `{name}`", f"{self.name}:{number}:1")
-                self.columns = [found[0] for found in places]
-                self.time_column = next(iter(self._places("time", cells, names)), None)
-                self.header_line, self.delimiter, self.size = number, delimiter, len(cells)
-                return
-        wanted = ", ".join(f"`{name}`" for name in closest[0])
-        raise Error(f"expected a CSV header with a column for {wanted}", f"{self.name}:{closest[1]}:1")
+    def use_any_time_column(self) -> None:
+        """Such as Saleae's `Time [s]`."""
+        for place, cell in enumerate(self.header.cells):
+            if self.time_column is None and (found := _TIME_WITH_UNIT.fullmatch(cell)):
+                self.time_column, self.time_unit = place, f" {found[1]}"
 
-    @staticmethod
-    def _places(name: str, cells: list[str], names: list[str]) -> list[int]:
-        exact = [place for place, cell in enumerate(cells) if cell == name]
-        loose = (place for place, cell in enumerate(cells) if cell.casefold() == name.casefold() and cell not in names)
-        return exact or list(loose)
+    def spell_time(self, time: Any) -> str | None:
+        return None if self.time_column is None else f"{time}{self.time_unit}"
 
-    def batches(self) -> Iterator[tuple[Lanes, list[str] | None]]:
-        """The samples, with the text of their `time` column."""
-        reader = csv.reader(self.lines, delimiter=self.delimiter, skipinitialspace=True)
+    def steps(self, probes: Sequence[Probe]) -> Iterator[Steps]:
+        cells = self.header.cells
+        self.columns = [probe.variable.code for probe in probes]
+        self.window_column = cells.index("Sample in Window") if "Sample in Window" in cells else None
+        reader = csv.reader(self.lines.rest, delimiter=self.header.delimiter, skipinitialspace=True)
         numbered = ((reader.line_num, row) for row in reader if "".join(row).strip() and not self._is_comment(row))
         try:
-            while batch := list(islice(numbered, _BATCH)):
+            while batch := list(islice(numbered, max(1, _CELLS_AT_ONCE // len(cells)))):
                 for line, row in batch:
-                    if len(row) != self.size:
+                    if len(row) != len(cells):
                         self._check_length(line, row)
-                columns = [self._column(*pair, batch) for pair in zip(self.domain.fields, self.columns, strict=True)]
-                place = self.time_column
-                times = None if place is None else ["".join(row[place : place + 1]).strip() for _, row in batch]
-                yield pack_columns(self.domain, columns), times
+                for blank, run in groupby(batch, self._is_blank) if self.blank_is_gap else [(False, iter(batch))]:
+                    if blank:
+                        yield Steps(self._times(self._note_blank(list(run))), [], after_gap=True, blank=True)
+                        continue
+                    for rows, after_gap in self._windows(list(run)):
+                        yield Steps(self._times(rows), [self._changes(x, rows) for x in probes], after_gap)
         except csv.Error as failure:
             raise Error(f"this is not valid CSV: {failure}", self._where(reader.line_num, [], 0)) from None
 
+    def _windows(self, rows: list[Row]) -> Iterator[tuple[list[Row], bool]]:
+        """Vivado's ILA captures a window for each trigger, with no record of what came between."""
+        place = self.window_column
+        starts = [] if place is None else [n for n, (_, row) in enumerate(rows) if row[place : place + 1] == ["0"]]
+        cuts = sorted({0, *starts})
+        for start, stop in zip(cuts, [*cuts[1:], len(rows)], strict=True):
+            yield rows[start:stop], start > 0 or starts[:1] == [0]
+
+    def _is_blank(self, row: Row) -> bool:
+        return not "".join(row[1][1:]).strip("X ")
+
+    def _note_blank(self, rows: list[Row]) -> list[Row]:
+        message = "a row that is all X holds no sample, so nothing is judged there or across it"
+        if not any(message in earlier for earlier in self.warnings):
+            self.warnings.append(warning(message, self._where(*rows[0], 0)))
+        return rows
+
+    def _times(self, rows: list[Row]) -> np.ndarray:
+        if (place := self.time_column) is None:
+            return np.zeros(len(rows), np.uint8)
+        return np.array(["".join(row[place : place + 1]).strip() for _, row in rows], object)
+
     def _is_comment(self, row: list[str]) -> bool:
-        return row[0].startswith("#") and (0 in self.columns or len(row) != self.size)
+        if row[0].startswith(("#", ";", "FRAME-", "META ")):
+            return 0 in self.columns or len(row) != len(self.header.cells)
+        return False
 
     def _where(self, line: int, row: list[str], place: int) -> str:
-        return f"{self.name}:{self.header_line + line}:{1 + sum(len(cell) + 1 for cell in row[:place])}"
+        return f"{self.name}:{self.header.line + line}:{1 + sum(len(cell) + 1 for cell in row[:place])}"
 
     def _check_length(self, line: int, row: list[str]) -> None:
-        if len(row) <= max(self.columns) or "".join(row[self.size :]).strip():
-            raise Error(f"this row has {len(row)} cells, but the header has {self.size}", self._where(line, row, 0))
+        size = len(self.header.cells)
+        if len(row) <= max(self.columns) or "".join(row[size:]).strip():
+            raise Error(f"this row has {len(row)} cells, but the header has {size}", self._where(line, row, 0))
 
-    def _column(self, field: Field, place: int, batch: list[tuple[int, list[str]]]) -> np.ndarray:
-        cells = [row[place] for _, row in batch]
-        values = {}
-        for cell in dict.fromkeys(cells):
+    def _radix_of(self, probe: Probe) -> Radix | None:
+        title = self.header.cells[probe.variable.code]
+        given = self.header.radixes.get(title, "")
+        for word, radix in _RADIX_WORDS.items():
+            if word in given.lower():
+                return radix
+        if given and self.radix is None and probe.field.width > 1:
+            message = f"the radix of `{title}` is {given}; export it as hexadecimal, or pass `--radix`"
+            raise Error(message, f"{self.name}:{self.header.line}:1")
+        return self.radix
+
+    def _changes(self, probe: Probe, rows: list[Row]) -> Changes:
+        place, field, radix = probe.variable.code, probe.field, self._radix_of(probe)
+        seen: dict[str, int] = {}
+        picks = [seen.setdefault(row[place], len(seen)) for _, row in rows]
+        values = []
+        for cell, pick in seen.items():
             try:
-                values[cell] = _parse(cell.strip().lower(), field)
+                values.append(parse_cell(cell, field, radix))
             except ValueError as failure:
-                where = self._where(*batch[cells.index(cell)], place)
+                where = self._where(*rows[picks.index(pick)], place)
                 raise Error(f"`{field.name}` is `{cell.strip()[:40]}`, which {failure}", where) from None
-        return np.array([values[cell] for cell in cells], np.uint64 if field.width <= 64 else object)
-
-
-def _parse(cell: str, field: Field) -> int:
-    if cell in ("true", "false"):
-        return int(cell == "true")
-    if not (found := _NUMBER.fullmatch(cell[:2000])):
-        unknown = cell and not cell.strip("xz")
-        raise ValueError("is an unknown value" if unknown else "is not a whole number, 0x.., 0b.., true or false")
-    digits = found[1]
-    if field.width > 1 and re.fullmatch("0+1[01]+", digits):
-        raise ValueError("could be binary or decimal; write 0b before it, or drop its leading zeros")
-    value = int(digits, 10 if digits.isdigit() else 0)
-    if value >> field.width:
-        raise ValueError(f"does not fit in {field.width} bit{'s' * (field.width > 1)}")
-    return value
+        return Changes.of(np.arange(len(rows)), values, np.array(picks, np.int64), field.width)

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-import os
-import sys
-from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
-from dataclasses import dataclass
-from io import BufferedIOBase
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
-from ..errors import Error
+from ..errors import Error, warning
 from ..files import decode
-from ..logic.domain import Domain, Lanes
-from ..logic.frames import Piece, rows
+from ..logic.domain import Domain
+from ..logic.frames import Piece
+from ..logic.spec import Spec
+from ..vector.ir import Circuit
+from .changes import Changes, Recording, Steps
+from .inputs import Input
+from .literals import Radix
+from .names import trace_name
+from .sampler import Sampler
+from .samples import History, Samples
+from .selection import NO_CLOCK, Selection, Wanted
 from .table import Table
 from .text import byte_pieces, letter_pieces
 
-_BLOCK = 1 << 20
-_WAVEFORMS = (".vcd", ".fst")
+UNKNOWN_ADVICE = "pass `--unknown 0` or `--unknown 1` to give X and Z a value"
 
 
 @dataclass(frozen=True)
@@ -30,70 +33,124 @@ class Reading:
     clock: str | None = None
     scope: str | None = None
     unknown: str = "error"
-    """What an X or a Z in a waveform becomes: `error`, `0` or `1`."""
+    """What an X or a Z becomes: `error`, `0` or `1`."""
+    reset: str | None = None
+    radix: Radix | None = None
 
 
 class Trace:
-    """`path` is `-` for standard input."""
-
-    def __init__(self, domain: Domain, path: Path, reading: Reading) -> None:
-        self.domain, self.path, self.reading = domain, path, reading
-        self.name = "<stdin>" if str(path) == "-" else str(path)
-        self.size = os.path.getsize(path) if os.path.isfile(path) else None
-        self.bytes_read = 0
+    def __init__(self, domain: Domain, path: Path, reading: Reading, spec: Spec | None = None) -> None:
+        self.domain, self.reading, self.spec = domain, reading, spec
+        self.input = Input(path)
+        self.name = self.input.name
         self.warnings: list[str] = []
-        self.frame_starts = rows()
-        """Where frames begin with no gap before them, from the last position that was not forgotten."""
-        self._times: list[str] = []
-        self._forgotten = 0
+        self.history = History(domain)
+        self.sampler: Sampler | None = None
+        self.positions_in_frames = 0
+        self._names_signals = any(option is not None for option in (reading.clock, reading.scope, reading.reset))
 
-    def pieces(self) -> Iterator[Piece]:
-        reading = self.reading
-        named_clock = reading.clock is not None or reading.scope is not None
-        is_waveform = self.path.suffix.lower() in _WAVEFORMS and (self.domain.kind == "signals" or named_clock)
-        if named_clock and not is_waveform:
-            raise Error("`--clock` and `--scope` apply to .vcd and .fst files", self.name)
-        if reading.by_line and (is_waveform or self.domain.kind == "signals"):
-            raise Error("a trace of signals is one frame, so `--frames lines` does not apply", self.name)
-        if is_waveform:
-            from .waveform import Waveform
+    @staticmethod
+    def of(spec: Spec, path: Path, reading: Reading) -> Trace:
+        """With the clock and the top module that the spec names."""
+        return Trace(spec.domain, path, reading, spec)
 
-            waveform = Waveform(self.domain, self.path, reading.clock, reading.scope, reading.unknown, self.warnings)
-            return self._one_frame(waveform.batches())
-        if self.domain.kind == "bytes":
-            return byte_pieces(self._blocks(), reading.by_line)
-        texts = decode(self._blocks(), self.name)
-        if self.domain.kind == "alphabet":
-            return self._noting_starts(letter_pieces(self.domain, texts, self.name, reading.by_line))
-        return self._one_frame(Table(self.domain, texts, self.name).batches())
+    @property
+    def is_recording(self) -> bool:
+        return self.domain.kind == "signals" or (self._names_signals and self.input.suffix in (".vcd", ".fst"))
 
     def time(self, position: int) -> str | None:
-        """When a sample was taken, if the input says."""
-        index = position - self._forgotten
-        return self._times[index] if index < len(self._times) else None
+        return self.history.time(position)
 
-    def forget(self, before: int) -> None:
-        self.frame_starts = self.frame_starts[self.frame_starts >= before]
-        del self._times[: before - self._forgotten]
-        self._forgotten = before
+    def pieces(self) -> Iterator[Piece]:
+        """For a user that has no third value, so an X is an error unless the reading gives it one."""
+        for samples in self.samples():
+            if self.reading.unknown == "error":
+                for found in self._unknowns(samples, self.history.length).values():
+                    raise Error(f"{found[0]}; {UNKNOWN_ADVICE}", self.name)
+            if self.is_recording:
+                self.history.add(samples)
+            yield replace(samples.piece, lanes=samples.filled(self.domain, self.reading.unknown == "1"))
 
-    def _noting_starts(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
-        offset = 0
-        for piece in pieces:
-            self.frame_starts = np.append(self.frame_starts, piece.starts + offset)
-            offset += len(piece.lanes)
-            yield piece
+    def samples(self, conditions: Sequence[Circuit] = ()) -> Iterator[Samples]:
+        """`conditions` are watched between a recording's samples."""
+        reading = self.reading
+        if self.is_recording:
+            if reading.by_line:
+                raise Error("a trace of signals has no lines, so `--frames lines` does not apply", self.name)
+            return self._recorded(conditions)
+        if self._names_signals or reading.radix:
+            raise Error("`--clock`, `--scope`, `--reset` and `--radix` apply to traces of signals", self.name)
+        if self.domain.kind == "bytes":
+            return map(self._counted, byte_pieces(self.input.blocks(), reading.by_line))
+        texts = decode(self.input.blocks(), self.name)
+        return map(self._counted, letter_pieces(self.domain, texts, self.name, reading.by_line))
 
-    def _one_frame(self, batches: Iterable[tuple[Lanes, list[str] | None]]) -> Iterator[Piece]:
-        for number, (lanes, times) in enumerate(batches):
-            self._times += times or []
-            yield Piece(lanes, rows()) if number else Piece.frame(lanes)
+    def _counted(self, piece: Piece) -> Samples:
+        self.positions_in_frames += len(piece.lanes) - len(piece.gaps)
+        return Samples(piece)
 
-    def _blocks(self) -> Iterator[bytes]:
+    def _open(self) -> Selection:
+        reading, spec = self.reading, self.spec
+        fields = tuple(field for field in self.domain.fields if field.unknown_of is None)
+        recording = self.input.recording()
+        if not isinstance(recording, Recording):
+            recording = Table(recording, self.name, list(map(trace_name, fields)), reading.radix, self.warnings)
+            if reading.clock or (spec and any(rule.assertion for rule in spec.rules)):
+                recording.use_any_time_column()
+        self.history.spell_time = recording.spell_time
+        wanted = Wanted(fields, reading.scope, reading.clock, reading.reset)
+        if spec:
+            wanted = replace(wanted, spec_clock=spec.clock, top=spec.top)
+        return Selection(recording, wanted, self.warnings)
+
+    def _recorded(self, conditions: Sequence[Circuit]) -> Iterator[Samples]:
+        selection = self._open()
+        self.sampler = sampler = Sampler(self.domain, selection, conditions, self.reading.unknown)
+        unknowns: dict[str, tuple[str, int]] = {}
+        position = 0
+        for samples in sampler.samples(_agreeing(selection, sampler)):
+            if self.reading.unknown != "error":
+                for name, (clause, count) in self._unknowns(samples, position).items():
+                    first, earlier = unknowns.get(name, (clause, 0))
+                    unknowns[name] = first, earlier + count
+            position += len(samples.piece.lanes)
+            yield samples
+        for clause, count in unknowns.values():
+            later = f", and unknown at {count - 1:,} later samples" if count > 1 else ""
+            self.warnings.append(warning(f"{clause}{later}; read as {self.reading.unknown}", self.name))
+        if selection.clock and not sampler.sampled and not sampler.in_reset:
+            name, moves = selection.clock.probe.field.name, "rises" if selection.clock.level else "falls"
+            raise Error(f"the clock `{name}` never {moves}; name another, or pass `--clock {NO_CLOCK}`", self.name)
+
+    def _unknowns(self, samples: Samples, offset: int) -> dict[str, tuple[str, int]]:
+        """For each signal with an X in these samples: a clause about the first, and how many there are."""
+        found = {}
+        for field in self.domain.fields if samples.unknown is not None else ():
+            if len(places := samples.unknown_rows(field)):
+                history = History(self.domain, self.history.spell_time, offset)
+                history.add(samples)
+                found[field.name] = history.clause(field, offset + int(places[0])), len(places)
+        return found
+
+
+def _agreeing(selection: Selection, sampler: Sampler) -> Iterable[Steps]:
+    """A port and the wire on it are one signal, whichever scope names it. Signals that differ need `--scope`."""
+    own, count = selection.probes, len(sampler.probes)
+    twins = {}
+    for scope in selection.scopes[1:]:
         try:
-            with nullcontext(sys.stdin.buffer) if str(self.path) == "-" else self.path.open("rb") as stream:
-                while block := cast(BufferedIOBase, stream).read1(_BLOCK):
-                    self.bytes_read += len(block)
-                    yield block
-        except OSError as failure:
-            raise Error(f"cannot read it: {failure.strerror}", self.name) from None
+            pairs = list(zip(own, selection.probes_in(scope), strict=True))
+        except (Error, ValueError):
+            raise selection.ambiguity() from None
+        twins |= {(n, b.variable.code): b for n, (a, b) in enumerate(pairs) if a.variable.code != b.variable.code}
+    for steps in selection.recording.steps([*sampler.probes, *twins.values()]):
+        if not all(_same(steps.changes[n], twin) for (n, _), twin in zip(twins, steps.changes[count:], strict=True)):
+            raise selection.ambiguity()
+        yield steps
+
+
+def _same(a: Changes, b: Changes) -> bool:
+    """At the end of each step."""
+    last_a, last_b = (np.diff(x.steps, append=-1) != 0 for x in (a, b))
+    pairs = ((a.steps, b.steps), (a.bits, b.bits), (a.unknown, b.unknown))
+    return all(np.array_equal(x[..., last_a], y[..., last_b]) for x, y in pairs)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Error, suggestion
-from ..logic.domain import Domain, Field, Lanes
+from ..logic.domain import Domain, Field, Lanes, real_code
+from .changes import as_lanes, numbers, place, word_count
 
 
 def frame_of(domain: Domain, value: Any) -> Lanes:
@@ -46,19 +49,31 @@ def _letters(domain: Domain, value: Any) -> Lanes:
 
 
 def _signals(domain: Domain, value: Mapping[str, Any]) -> Lanes:
-    for field in domain.fields:
+    signals = [field for field in domain.fields if field.unknown_of is None or field.name in value]
+    for field in signals:
         if field.name not in value:
             raise Error(f"the frame has no signal `{field.name}`{suggestion(field.name, map(str, value))}")
-    columns = [_column(field, value[field.name]) for field in domain.fields]
-    for field, column in zip(domain.fields, columns, strict=True):
-        if len(column) != len(columns[0]):
-            raise Error(
-                f"`{field.name}` has {len(column)} samples, but `{domain.fields[0].name}` has {len(columns[0])}"
-            )
-    return pack_columns(domain, columns)
+    columns = {field: _column(field, value[field.name]) for field in signals}
+    length = len(columns[signals[0]])
+    for field, column in columns.items():
+        if len(column) != length:
+            raise Error(f"`{field.name}` has {len(column)} samples, but `{signals[0].name}` has {length}")
+    return pack_columns(domain, [columns.get(field, np.zeros(length, np.uint8)) for field in domain.fields])
+
+
+def _reals(field: Field, samples: Any) -> NDArray[Any]:
+    column = np.array(samples, object)
+    if column.ndim != 1 or not all(isinstance(x, Real) and abs(x) <= sys.float_info.max for x in column):
+        raise Error(f"`{field.name}` must be a flat sequence of finite numbers")
+    return np.array([real_code(float(x)) for x in column], np.uint64)
 
 
 def _column(field: Field, samples: Any) -> NDArray[Any]:
+    if field.real:
+        return _reals(field, samples)
+    if field.labels and isinstance(samples, list | tuple):
+        labels = dict(field.labels)
+        samples = [labels.get(x, x) if isinstance(x, str) else x for x in samples]
     if isinstance(samples, str) and field.width == 1 and not samples.strip("01"):
         return np.frombuffer(samples.encode(), np.uint8) & 1
     if isinstance(samples, bytes | bytearray):
@@ -68,19 +83,27 @@ def _column(field: Field, samples: Any) -> NDArray[Any]:
     integers = column.dtype.kind in "biu" or all(isinstance(x, int | np.integer | np.bool_) for x in column.flat)
     if column.ndim != 1 or not integers:
         raise Error(f"`{field.name}` must be a flat sequence of integers or booleans")
-    if column.dtype.kind != "b" and len(column) and (int(column.min()) < 0 or int(column.max()) >> field.width):
-        position, sample = next((n, int(x)) for n, x in enumerate(column) if not 0 <= int(x) < 1 << field.width)
+    if column.dtype.kind == "b" or not len(column):
+        return column
+    # A signed input also takes its bits as an unsigned number, as a simulator gives them.
+    size = 1 << field.width
+    least = -size // 2 if field.signed else 0
+    if int(column.min()) < least or int(column.max()) >= size:
+        position, sample = next((n, int(x)) for n, x in enumerate(column) if not least <= int(x) < size)
         raise Error(f"`{field.name}` has {field.width} bits, but it is {sample} at position {position}")
-    return column
+    return np.array([int(x) % size for x in column], object) if int(column.min()) < 0 else column
 
 
 def pack_columns(domain: Domain, columns: Sequence[NDArray[Any]]) -> Lanes:
     """One column for each field, already known to fit it."""
     size = domain.lane_bytes
     if size > 8:
-        offsets = [field.offset for field in domain.fields]
-        rows = zip(*columns, strict=True)
-        return domain.pack([sum(int(x) << offset for x, offset in zip(row, offsets, strict=True)) for row in rows])
+        lanes = np.zeros((word_count(domain.bits), len(columns[0])), np.uint64)
+        for field, column in zip(domain.fields, columns, strict=True):
+            wide = field.width > 64
+            values = numbers(list(map(int, column)), field.width) if wide else column.astype(np.uint64)[None]
+            place(lanes, values, field.offset)
+        return as_lanes(lanes, size)
     dtype = np.dtype(f"<u{1 << (size - 1).bit_length()}")
     packed = np.zeros(len(columns[0]), dtype)
     for field, column in zip(domain.fields, columns, strict=True):

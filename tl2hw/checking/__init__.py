@@ -1,0 +1,1 @@
+"""A spec judged on a trace: unknown values, failures, summaries. `run` and `cocotb.attach` share this."""
