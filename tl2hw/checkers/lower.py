@@ -94,6 +94,10 @@ class _Lowering:
         elif any(rule.left_open for rule in variants[0].spec.rules):
             message = f"`{name}` has a strong operator, and its checker does not report what is open at the end"
             self.design.warnings.append(warning(message, self.design.files.span_of(node)))
+        passing = node.action.statement
+        if node.keyword.kind != TokenKind.CoverKeyword and passing and passing.kind != SyntaxKind.EmptyStatement:
+            message = f"what `{name}` does when it passes is left out"
+            self.design.warnings.append(warning(message, self.design.files.span_of(passing)))
         unit = _outermost(node)
         modules: dict[str, str] = {}
         for variant in variants:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyslang import ast
@@ -79,14 +79,16 @@ class Translator:
             reader.note_clock(inferred)
         text, span, rules = text_of(site.syntax.propertySpec), self.design.files.span_of(site.syntax), []
         for suffix, starts in procedures.attempts(expressions, site):
-            reader.disable = None
+            reader.disable, expressions.parts = None, []
             body = reader.property(site.statement.propertySpec, outermost=True)
             disable = reader.disable
             if disable is None:
                 disable = expressions.condition(site.context.disable) if site.context.disable else FALSE
             if starts is not TRUE:
                 body = _started(Boolean(starts), body, kind)
-            rules.append(Rule.of_assertion(kind, name + suffix, Assertion(body, disable), text, span))
+            rule = Rule.of_assertion(kind, name + suffix, Assertion(body, disable), text, span)
+            spelled = [(self.design.files.spelling(node), formula) for node, formula in expressions.parts]
+            rules.append(replace(rule, parts=tuple((place, formula) for place, formula in spelled if place)))
         return Translation(rules, _only_clock(reader.clocks), lane)
 
 

@@ -49,6 +49,8 @@ class Expressions:
         self.locals: dict[Any, Value] = {}
         """The variables of the function being called, or of the loops around the assertion."""
         self.symbols_read: list[Any] = []
+        self.parts: list[tuple[Any, Formula]] = []
+        """Each condition, and each comparison within one, innermost first."""
         self._context = ast.EvalContext(scope)
         self._unknowns = unknowns
         self._reads_unknown = unknowns.everywhere
@@ -56,7 +58,14 @@ class Expressions:
         self._following: set[Any] = set()
 
     def condition(self, expression: Any) -> Formula:
-        return self.value(expression).holds
+        holds = self.value(expression).holds
+        self._note_part(expression, holds)
+        return holds
+
+    def _note_part(self, expression: Any, formula: Formula) -> None:
+        is_written_here = not self.locals and not self._following
+        if is_written_here and not (self.parts and self.parts[-1][0] is expression):
+            self.parts.append((expression, formula))
 
     def number(self, expression: Any) -> int | None:
         return self.value(expression).number(expression.type.isSigned)
@@ -90,7 +99,10 @@ class Expressions:
             case ast.BinaryExpression():
                 with self.reading_unknown(expression.op in _CASE_EQUALITIES and self._compares_unknown(expression)):
                     left, right = self.value(expression.left), self.value(expression.right)
-                return operators.binary(expression, left, right, self.limits)
+                result = operators.binary(expression, left, right, self.limits)
+                if len(result) == 1:
+                    self._note_part(expression, result.holds)
+                return result
             case ast.ConditionalExpression():
                 test = self.value(functions.plain_condition(expression))
                 return values.conditional(test, self.value(expression.left), self.value(expression.right))

@@ -64,6 +64,11 @@ class Files:
     def span_of(self, node: Any) -> Span | None:
         return self.span(node.sourceRange.start, node.sourceRange.end)
 
+    def spelling(self, node: Any) -> Span | None:
+        """Its span, if that is its own text and not a macro's call."""
+        span = self.span_of(node) if node.syntax else None
+        return span if span and "".join(span.text.split()) == "".join(text_of(node.syntax).split()) else None
+
     def _in_file(self, location: Any) -> Any:
         while location != pyslang.SourceLocation.NoLocation and self.manager.isMacroLoc(location):
             is_argument = self.manager.isMacroArgLoc(location)
