@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,13 +25,13 @@ from ..sva.signals import Lane, LocalNaming
 from ..sva.sites import ASSERTIONS, Hierarchy, Site
 from ..templates import render
 from .binds import lower_binds
+from .declarations import remove_declarations
 from .guards import guard_of
 from .messages import place, string
-from .printer import Edits
+from .printer import Edits, is_listed, outermost
 from .serial import Checker, serial_checker
 
 _SAMPLED_FUNCTIONS = ("$past", "$rose", "$fell", "$stable", "$changed", "$sampled")
-_MEMBER_LISTS = (syntax.ModuleDeclarationSyntax, syntax.GenerateBlockSyntax, syntax.GenerateRegionSyntax)
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ def lower(paths: Sequence[Path], limits: Limits, elaboration: Elaboration, skip_
     if not count and not find(design.files.parsed.root, SyntaxKind.BindDirective):
         hint = "they may need a macro (`-D`), a parameter (`-G`) or another `--top`"
         raise Errors([*errors, Error(f"there is no concurrent assertion to lower; {hint}", str(paths[0]))])
-    lowering.remove_declarations()
+    remove_declarations(design.files.parsed.root, lowering.edits)
     warnings = [*design.warnings, *(warning(f"skipped: {error.message}", error.where) for error in errors)]
     texts = dict(zip(design.files.paths, lowering.edits.apply(design.files), strict=True))
     return Lowered(texts, design.files.included, count, warnings)
@@ -87,18 +86,18 @@ class _Lowering:
     def replace(self, node: Any) -> bool:
         """Whether the assertion has a checker now. It has none if no instance reaches it."""
         name, variants = own_name(self.design, node), self._variants(node)
-        where = place(self.design.files.span_of(node))
+        where = place(self.design.files.statement_span(node))
         if not variants:
             message = f"`{name}` has no checker, as no instance reaches it with these parameters"
-            self.design.warnings.append(warning(message, self.design.files.span_of(node)))
+            self.design.warnings.append(warning(message, self.design.files.statement_span(node)))
         elif any(rule.left_open for rule in variants[0].spec.rules):
             message = f"`{name}` has a strong operator, and its checker does not report what is open at the end"
-            self.design.warnings.append(warning(message, self.design.files.span_of(node)))
+            self.design.warnings.append(warning(message, self.design.files.statement_span(node)))
         passing = node.action.statement
         if node.keyword.kind != TokenKind.CoverKeyword and passing and passing.kind != SyntaxKind.EmptyStatement:
             message = f"what `{name}` does when it passes is left out"
             self.design.warnings.append(warning(message, self.design.files.span_of(passing)))
-        unit = _outermost(node)
+        unit = outermost(node)
         modules: dict[str, str] = {}
         for variant in variants:
             if variant.checker.body not in modules:
@@ -124,7 +123,7 @@ class _Lowering:
         for hierarchy, site in self.sites.get(identity(node), []):
             if isinstance(site.context.scope, ast.CheckerInstanceBodySymbol):
                 raise Error(
-                    f"`{name}`: a `checker` cannot be lowered; make it a module", self.design.files.span_of(node)
+                    f"`{name}`: a `checker` cannot be lowered; make it a module", self.design.files.statement_span(node)
                 )
             # Each signal has its mask, so that an X means in the checker what it means in the assertion.
             naming = LocalNaming(hierarchy, site.context.scope)
@@ -140,7 +139,7 @@ class _Lowering:
             if all(_is_alike(variant, distinct[variant.guard]) for variant in variants):
                 return list(distinct.values())
         reason = "its instances need different checkers, and no parameter of its module tells them apart"
-        raise Error(f"`{name}`: {reason}", self.design.files.span_of(node))
+        raise Error(f"`{name}`: {reason}", self.design.files.statement_span(node))
 
     def remove(self, node: Any, note: str, replacement: str = "") -> None:
         """`replacement` is module items. They take the assertion's place, or follow its procedure."""
@@ -149,7 +148,7 @@ class _Lowering:
             member = member.parent
         original = f"// {note}: {comment(text_of(node.propertySpec))}"
         edit = self.edits.of(member)
-        if not isinstance(member.parent, _MEMBER_LISTS):
+        if not is_listed(member):
             # It is the only item of a generate branch, and is about to become several.
             edit.before, edit.closing = "begin ", "end "
         if member.kind == SyntaxKind.ConcurrentAssertionMember:
@@ -157,42 +156,7 @@ class _Lowering:
         else:
             self.edits.of(node).replacement = "begin end"
             edit.after += "\n  "
-        edit.after += f"{original}\n{indent(replacement, '  ', lambda line: not line.startswith('`'))}  "
-
-    def remove_declarations(self) -> None:
-        """What only assertions can use goes, and so does what only they did use."""
-        root = self.design.files.parsed.root
-        removed = find(
-            root,
-            SyntaxKind.PropertyDeclaration,
-            SyntaxKind.SequenceDeclaration,
-            SyntaxKind.DefaultDisableDeclaration,
-            SyntaxKind.DefaultClockingReference,
-        )
-        spare = {node: node.identifier.valueText for node in find(root, SyntaxKind.LetDeclaration)}
-        if not find(root, SyntaxKind.CycleDelay):
-            spare |= {node: node.blockName.valueText for node in find(root, SyntaxKind.ClockingDeclaration)}
-        elif find(root, SyntaxKind.ClockingDeclaration):
-            removed = [node for node in removed if node.kind != SyntaxKind.DefaultClockingReference]
-        gone = [*removed, *spare, *(node.propertySpec for node in find(root, *ASSERTIONS))]
-        used = _identifiers([root]) - _identifiers(gone)
-        if not any(name in used for node, name in spare.items() if node.kind == SyntaxKind.LetDeclaration):
-            removed += [node for node in spare if node.kind == SyntaxKind.LetDeclaration]
-        removed += [n for n, name in spare.items() if n.kind == SyntaxKind.ClockingDeclaration and name not in used]
-        for node in removed:
-            self.edits.of(node).replacement = (
-                "" if isinstance(node.parent, _MEMBER_LISTS) or node.parent is root else ";"
-            )
-
-
-def _identifiers(nodes: list[Any]) -> Counter[str]:
-    return Counter(token.valueText for node in nodes for token in tokens_of(node) if token.kind == TokenKind.Identifier)
-
-
-def _outermost(node: Any) -> Any:
-    while node.parent.kind != SyntaxKind.CompilationUnit:
-        node = node.parent
-    return node
+        edit.after += f"{original}\n{indent(replacement, '  ', lambda line: not line.startswith('`'))}"
 
 
 def _with_widths(variant: _Variant) -> _Variant:

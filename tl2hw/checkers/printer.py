@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from pyslang import syntax
 from pyslang.parsing import Token, TriviaKind
 from pyslang.syntax import SyntaxKind
 
@@ -22,6 +23,12 @@ _KEPT_DIRECTIVES = (
     SyntaxKind.NoUnconnectedDriveDirective,
     SyntaxKind.BeginKeywordsDirective,
     SyntaxKind.EndKeywordsDirective,
+)
+_MEMBER_LISTS = (
+    syntax.CompilationUnitSyntax,
+    syntax.ModuleDeclarationSyntax,
+    syntax.GenerateBlockSyntax,
+    syntax.GenerateRegionSyntax,
 )
 
 
@@ -58,7 +65,9 @@ class Edits:
             elif item.kind in kinds and (edit := self.changes.get(identity(item))):
                 # An edit goes after the comments that lead up to its node.
                 first = item.getFirstToken()
-                yield edit.before if first.location == spaced else _spacing(first) + edit.before
+                spacing = "" if first.location == spaced else _spacing(first)
+                if edit != Edit(replacement="") or spacing.strip():
+                    yield spacing + edit.before
                 spaced = first.location
                 pending += [
                     edit.after + edit.closing,
@@ -66,6 +75,18 @@ class Edits:
                 ]
             else:
                 pending += reversed(list(item))
+
+
+def is_listed(member: Any) -> bool:
+    """Whether several items may take its place. They may not if it is all of a generate branch."""
+    return isinstance(member.parent, _MEMBER_LISTS)
+
+
+def outermost(node: Any) -> Any:
+    """The module, interface or package that it is in."""
+    while node.parent.kind != SyntaxKind.CompilationUnit:
+        node = node.parent
+    return node
 
 
 def _spacing(token: Any) -> str:

@@ -16,6 +16,7 @@ import click
 from ..algebra.operators import Operators
 from ..analysis.vectorial import with_states
 from ..artifacts import Artifacts
+from ..compiler.frame_report import without_open_ended
 from ..errors import Error, Source
 from ..hardware.options import Options
 from ..hardware.text import identifier, is_module_name, legal_names
@@ -38,6 +39,7 @@ class Given:
     specs: list[Spec]
     names: list[str]
     paths: list[Path]
+    skip_unsupported: bool = False
     suffix: str = ""
     """Tells the modules for a design's clocks apart."""
 
@@ -65,6 +67,11 @@ class Given:
         return Artifacts(self.spec, None if operators is None else Operators.parse(operators))
 
     def design(self, compilation: Artifacts, options: Options, name: str | None = None) -> Design:
+        if self.skip_unsupported and not options.per_frame:
+            spec, skipped = without_open_ended(compilation.spec)
+            for line in skipped:
+                click.echo(line, err=True)
+            compilation = Artifacts(spec, compilation.allowed) if skipped else compilation
         stem = identifier(Path(self.names[0]).stem)[:80] if self.names[0] != "-e" else "matcher"
         if self.spec.top is not None:
             # The file's name is likely that of the design, which the checker will be compiled beside.
@@ -162,7 +169,7 @@ def specs(usage: str = "SPEC", *, every_clock: bool = False) -> Decorator:
             if states:
                 loaded = [with_states(spec) if len(spec.rules) == 1 else spec for spec in loaded]
             names = ["-e"] * len(text) + [str(path) for group in groups for path in group]
-            return command(given=Given(loaded, names, inputs), **rest)
+            return command(given=Given(loaded, names, inputs, skip_unsupported), **rest)
 
         wrapper = with_options(
             command,

@@ -50,7 +50,7 @@ class Translator:
     def translate(self, site: Site, name: str, lane: Lane) -> Translation:
         """Raises an error that names the assertion."""
         files = self.design.files
-        own = files.span_of(site.syntax)
+        own = files.statement_span(site.syntax)
         try:
             if error := self.design.error_in(site.syntax):
                 raise error
@@ -77,7 +77,7 @@ class Translator:
         reader = Properties(expressions, inferred or site.context.clock, strong=kind == "cover")
         if inferred:
             reader.note_clock(inferred)
-        text, span, rules = text_of(site.syntax.propertySpec), self.design.files.span_of(site.syntax), []
+        text, span, rules = text_of(site.syntax.propertySpec), self.design.files.statement_span(site.syntax), []
         for suffix, starts in procedures.attempts(expressions, site):
             reader.disable, expressions.parts = None, []
             body = reader.property(site.statement.propertySpec, outermost=True)
@@ -115,7 +115,7 @@ def own_name(design: Design, assertion: Any) -> str:
     """Its label, or its kind and its line."""
     if assertion.label:
         return str(assertion.label.name.valueText)
-    span = design.files.span_of(assertion)
+    span = design.files.statement_span(assertion)
     return f"{assertion.keyword.rawText}_{span.line if span else 0}"
 
 

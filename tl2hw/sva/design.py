@@ -9,7 +9,7 @@ from typing import Any
 
 import pyslang
 from pyslang import ast
-from pyslang.syntax import SyntaxKind
+from pyslang.syntax import SyntaxKind, SyntaxTree
 
 from ..errors import Error, Errors, suggestion, warning
 from .files import Files, find, identity
@@ -50,6 +50,7 @@ _BEHAVIOUR = (
     SyntaxKind.OrderedPortConnection,
 )
 _MAX_ERRORS = 20
+_WRAPPER = "tl2hw$top"
 
 
 class Design:
@@ -60,17 +61,40 @@ class Design:
         self._engine = pyslang.DiagnosticEngine(self.files.manager)
         if errors := [self._error(found) for found in self.files.parsed.diagnostics if found.isError()]:
             raise Errors(errors[:_MAX_ERRORS])
+        # The compilation borrows the strings of its options.
         self._options = _compilation_options(elaboration)
+        self._trees = [self.files.tree]
+        interfaces = find(self.files.parsed.root, SyntaxKind.InterfaceDeclaration)
+        is_wrapped = elaboration.top in [interface.header.name.valueText for interface in interfaces]
+        if is_wrapped:
+            self._wrap_interface()
         self.compilation = ast.Compilation(pyslang.Bag([self._options]))
-        self.compilation.addSyntaxTree(self.files.tree)
+        for tree in self._trees:
+            self.compilation.addSyntaxTree(tree)
         self._check_top()
         self._diagnostics = [found for found in self.compilation.getAllDiagnostics() if found.isError()]
-        self.hierarchies = [Hierarchy.below(top) for top in self.compilation.getRoot().topInstances]
+        tops = self.compilation.getRoot().topInstances
+        if is_wrapped:
+            tops = [member for member in tops[0].body if isinstance(member, ast.InstanceSymbol)]
+        self.hierarchies = [Hierarchy.below(top) for top in tops]
+
+    def _wrap_interface(self) -> None:
+        """slang takes only a module for the top."""
+        settings = ", ".join(".{}({})".format(*setting.split("=", 1)) for setting in self.elaboration.parameters)
+        text = f"module {_WRAPPER}; \\{self.elaboration.top} #({settings}) \\{self.elaboration.top} (); endmodule"
+        self._trees.append(SyntaxTree.fromText(text, self.files.manager, _WRAPPER, _WRAPPER))
+        self._options.topModules, self._options.paramOverrides = {_WRAPPER}, []
 
     def _check_top(self) -> None:
         known, top = [definition.name for definition in self.compilation.getDefinitions()], self.elaboration.top
         if top is not None and top not in known:
             raise Error(f"no file defines the module `{top}`{suggestion(top, known)}", str(self.files.paths[0]))
+
+    def unreached(self) -> list[str]:
+        """The definitions that have assertions, and no instance."""
+        used = {getattr(instance, "definition", None) for h in self.hierarchies for instance in h.instances}
+        unused = [definition for definition in self.compilation.getDefinitions() if definition not in used]
+        return [definition.name for definition in unused if definition.syntax and find(definition.syntax, *ASSERTIONS)]
 
     def _error(self, diagnostic: Any) -> Error:
         message = re.sub(r"(?<!\w)'([^'\n]+)'(?!\w)", r"`\1`", self._engine.formatMessage(diagnostic))

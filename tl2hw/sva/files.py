@@ -64,6 +64,14 @@ class Files:
     def span_of(self, node: Any) -> Span | None:
         return self.span(node.sourceRange.start, node.sourceRange.end)
 
+    def statement_span(self, node: Any) -> Span | None:
+        """For a statement that a macro wrote, the macro's call."""
+        start, end = node.sourceRange.start, node.sourceRange.end
+        while self.manager.isMacroLoc(start):
+            call = self.manager.getExpansionRange(start)
+            start, end = call.start, call.end
+        return self.span(start, end)
+
     def spelling(self, node: Any) -> Span | None:
         """Its span, if that is its own text and not a macro's call."""
         span = self.span_of(node) if node.syntax else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import Error, Errors, warning
@@ -28,6 +29,9 @@ def read_assertions(
 ) -> list[Spec]:
     """If `only` names rules, the other assertions are left unread. The first spec has the warnings."""
     design = Design(paths, elaboration)
+    if elaboration.top is None and not design.hierarchies and len(unreached := design.unreached()) == 1:
+        # slang never takes an interface for the top by itself.
+        design = Design(paths, replace(elaboration, top=unreached[0]))
     hierarchy = _top(design)
     errors = design.problems([hierarchy])
     leaves = {re.sub(r"\[.*", "", name.rpartition(".")[2]) for name in trace_names()}
@@ -71,6 +75,8 @@ def _top(design: Design) -> Hierarchy:
     errors = design.problems(design.hierarchies)
     tops = ", ".join(f"`{hierarchy.top.name}`" for hierarchy in design.hierarchies[:5])
     hint = "they may need a macro (`-D`), a parameter (`-G`), more files or another `--top`"
+    if unreached := design.unreached():
+        hint = f"`{unreached[0]}` has some, but no instance; choose it with `--top`, and set its parameters with `-G`"
     errors.append(Error(f"there is no concurrent assertion in {tops or 'any top module'}; {hint}", first))
     raise Errors(errors, "\n".join(design.warnings))
 
@@ -78,9 +84,9 @@ def _top(design: Design) -> Hierarchy:
 def _named_sites(design: Design, hierarchy: Hierarchy) -> dict[str, Site]:
     named: dict[str, Site] = {}
     for site in hierarchy.sites:
-        scope = path_below(hierarchy.top, site.context.scope)
-        label = own_name(design, site.syntax)
-        wanted = label if scope is None else f"{scope}.{label}"
+        scope, wanted = site.context.scope, own_name(design, site.syntax)
+        if scope is not hierarchy.top.body:
+            wanted = f"{path_below(hierarchy.top, scope) or scope.hierarchicalPath}.{wanted}"
         name, count = wanted, 1
         while name in named:
             count += 1

@@ -63,6 +63,10 @@ class Hierarchy:
     @staticmethod
     def below(top: Any) -> Hierarchy:
         hierarchy = Hierarchy(top, instances=[top])
+        # slang makes up an interface for each of the top's ports that needs one.
+        ports = [port for port in top.body.portList if isinstance(port, ast.InterfacePortSymbol)]
+        for interface in _members([port.connection[0] for port in ports if port.connection[0] is not None]):
+            hierarchy._enter(Context(interface.body))
         hierarchy._enter(Context(top.body))
         return hierarchy
 
@@ -113,8 +117,8 @@ def _with_defaults(context: Context) -> Context:
     """A default holds in the whole of its scope, also before its declaration."""
     scope = context.scope
     for node in _items(scope.syntax):
-        if node.kind == SyntaxKind.DefaultClockingReference and (block := scope.lookupName(node.name.valueText)):
-            context = replace(context, clock=getattr(block, "event", None))
+        if node.kind == SyntaxKind.DefaultClockingReference:
+            context = replace(context, clock=getattr(scope.lookupName(node.name.valueText), "event", None))
     for member in scope:
         if isinstance(member, ast.ClockingBlockSymbol):
             if member.syntax.globalOrDefault.kind == TokenKind.DefaultKeyword:
