@@ -1,6 +1,7 @@
 """`lower` and the `bind` file, run in Icarus."""
 
 import re
+import subprocess
 
 import pytest
 
@@ -109,3 +110,20 @@ def test_common_cells_is_still_valid_after_lowering(cli, tmp_path):
     errors = [diagnostic for diagnostic in compilation.getAllDiagnostics() if diagnostic.isError()]
     assert not errors, pyslang.DiagnosticEngine.reportAll(compilation.sourceManager, compilation.getAllDiagnostics())
     assert not any(re.search(r"^[^/\n]*\bproperty\b", str(tree.root), re.M) for tree in trees)
+
+
+@corpus.needs("yosys")
+@pytest.mark.parametrize(("limit", "status"), [(2, 1), (3, 0)])
+def test_a_proof_uses_assumptions_and_sees_under_translate_off(cli, tmp_path, limit, status):
+    source = f"""module top(input clk, go); reg [2:0] count = 0;
+        always @(posedge clk) count <= go ? count + 1 : 0;
+        // synthesis translate_off
+        assume property (@(posedge clk) go [*3] |=> !go);
+        assert property (@(posedge clk) count <= {limit});
+        // synthesis translate_on
+        endmodule"""
+    cli("lower", "top.sv", top_sv=source)
+    script = "read_verilog -formal -sv lowered/top.sv; prep -flatten -top top; async2sync; "
+    script += "sat -tempinduct -prove-asserts -set-assumes -maxsteps 12 -verify"
+    result = subprocess.run(["yosys", "-p", script], cwd=tmp_path, text=True, capture_output=True, timeout=600)
+    assert result.returncode == status and ("proof did fail" if status else "SUCCESS") in result.stdout + result.stderr

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,6 +32,10 @@ from .messages import place, string
 from .printer import Edits, is_listed, outermost
 from .serial import Checker, serial_checker
 
+_LOWERED = "tl2hw lowered"
+_TRANSLATE = r"(//|/\*)[ \t]*(?:synopsys|synthesis|pragma)[ \t]+translate_"
+_PRAGMA = re.compile(rf"{_TRANSLATE}(?:off|on)")
+_HIDDEN = re.compile(rf"{_TRANSLATE}off.*?(?:{_TRANSLATE}on|\Z)", re.DOTALL)
 _SAMPLED_FUNCTIONS = ("$past", "$rose", "$fell", "$stable", "$changed", "$sampled")
 
 
@@ -70,8 +75,17 @@ def lower(paths: Sequence[Path], limits: Limits, elaboration: Elaboration, skip_
         raise Errors([*errors, Error(f"there is no concurrent assertion to lower; {hint}", str(paths[0]))])
     remove_declarations(design.files.parsed.root, lowering.edits)
     warnings = [*design.warnings, *(warning(f"skipped: {error.message}", error.where) for error in errors)]
-    texts = dict(zip(design.files.paths, lowering.edits.apply(design.files), strict=True))
+    texts = dict(zip(design.files.paths, map(_unhidden, lowering.edits.apply(design.files)), strict=True))
     return Lowered(texts, design.files.included, count, warnings)
+
+
+def _unhidden(text: str) -> str:
+    """Yosys skips what is under `translate_off`, so a proof would pass without the assertions there."""
+
+    def shown(region: re.Match[str]) -> str:
+        return _PRAGMA.sub(r"\1 (tl2hw removed a pragma)", region[0]) if _LOWERED in region[0] else region[0]
+
+    return _HIDDEN.sub(shown, text)
 
 
 class _Lowering:
@@ -110,7 +124,7 @@ class _Lowering:
             variants=[_placed(variant, modules[variant.checker.body], node, where) for variant in variants],
             unlowered=string(f"{name} ({where}) has no checker for these parameters; run tl2hw lower with them"),
         )
-        self.remove(node, "tl2hw lowered", text)
+        self.remove(node, _LOWERED, text)
         return bool(variants)
 
     def _new_name(self, wanted: str) -> str:
