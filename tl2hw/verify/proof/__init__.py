@@ -1,0 +1,1 @@
+"""Unbounded proofs about Verilog. `formal.prove` is the way in."""
