@@ -172,3 +172,8 @@ class Script:
                 for phase in self.phases
             ],
         }
+
+
+def patience(design: Design) -> int:
+    """The clocks in which something must move."""
+    return 8 * (2 * design.latency + 8)

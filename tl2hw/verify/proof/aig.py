@@ -120,6 +120,11 @@ class Aig:
         """The nodes that `literals` depend on, in this clock or earlier, in an order that only the structure decides."""
         return [node for node in postorder((literal >> 1 for literal in literals), self.sources) if node]
 
+    def logic_cone(self, literals: Iterable[int]) -> list[int]:
+        """The same, within one clock."""
+        nodes = (literal >> 1 for literal in literals)
+        return list(postorder(nodes, lambda node: self.sources(node) if node in self.gates else ()))
+
     def embed(self, other: Aig, given: Mapping[int, int], *, any_state: bool = False) -> list[int]:
         """Copies `other`, and returns the new literal for each of its own. `given` replaces some of its literals."""
         new = [0, 1]

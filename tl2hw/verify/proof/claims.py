@@ -71,7 +71,7 @@ class _Queue:
         self.holds_any, self.overflows = aig.any_of(*stored), aig.all_of(*stored)
         self.has_word = aig.either(self.holds_any, enters)
         self._picked = aig.all_of(aig.input(), enters, following ^ 1)
-        self._active = active = aig.either(following, self._picked)
+        self.following, active = following, aig.either(following, self._picked)
         place = aig.choose(self._picked, stored, turn)
         self.is_first = aig.both(active, aig.any_of(*place) ^ 1)
         self._idle = aig.any_of(active ^ 1, aig.both(self.is_first, leaves), rig.reset)
@@ -159,8 +159,13 @@ def results(rig: Rig, serial: Serial, taps: Sequence[Tap], most: int, *, timed: 
 def transport(rig: Rig, taps: Sequence[Tap], most: int) -> list[int]:
     """For each bit of a result, that it does not leave the FIFOs once, in order and unchanged."""
     aig, faults = rig.aig, []
-    for tap in taps:
-        queue = _Queue(rig, tap.shows(rig, (tap.latency or 1) - 1), rig.delivered, most)
+    queues = [_Queue(rig, tap.shows(rig, (tap.latency or 1) - 1), rig.delivered, most) for tap in taps]
+    for slot in rig.slots:
+        source = slot.source
+        reads = source.logic_cone([source.following[slot.ring.write_at[0] >> 1]])
+        fed_by = [queue for tap, queue in zip(taps, queues, strict=True) if tap.valid >> 1 in reads]
+        slot.close(rig.of, (fed_by or queues)[0].following)
+    for tap, queue in zip(taps, queues, strict=True):
         faults.append(aig.either(aig.both(rig.out_valid, queue.has_word ^ 1), queue.overflows))
         for place, bit in tap.bits.items():
             if bit > 1:

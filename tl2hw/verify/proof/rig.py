@@ -9,6 +9,7 @@ from ...hardware.design import Design
 from .aig import Aig, Word, X
 from .model import Beat
 from .netlist import Netlist
+from .rings import OneSlot, Ring
 
 
 @dataclass(frozen=True)
@@ -74,15 +75,19 @@ class Rig:
     from the initial values alone.
     """
 
-    def __init__(self, pins: Pins, *, cut: Iterable[int] = (), any_state: bool = False, no_reset: bool = False) -> None:
+    def __init__(self, pins: Pins, *, cut: Iterable[int] = (), rings: Iterable[Ring] = (), any_state: bool = False, no_reset: bool = False) -> None:
         self.pins, self.aig = pins, Aig()
         aig, design = self.aig, pins.design
         first = 0 if no_reset else aig.delay(0, initial=1)
         self.reset = first if any_state else aig.either(first, aig.input())
         self.offer, self.out_ready = aig.input(), aig.input() if pins.is_axis else 1
         self.beat = Beat.free(aig, design.spec.domain, design.options.width, partial=pins.is_axis, offer=self.offer)
+        self.payload = [*(bit for lane in self.beat.lanes for bit in lane), *self.beat.keep, self.beat.last]
         given = pins.drive(self.reset, self.offer, self.out_ready, self.beat)
         given |= {literal: aig.input() for literal in cut if literal > 1}
+        self.slots = [OneSlot(aig, pins.aig, ring) for ring in rings]
+        for slot in self.slots:
+            given |= slot.given
         own = aig.size
         self.of = aig.embed(pins.aig, given, any_state=any_state)
         self.unknowns = {node for node in range(own, aig.size) if not aig.sources(node)}
