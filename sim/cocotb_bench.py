@@ -35,24 +35,32 @@ class Axi:
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
         clocking = (dut.aclk, dut.aresetn, False)
         self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), *clocking)
-        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), *clocking, byte_lanes=1)
+        self.has_keep = hasattr(dut, "m_axis_tkeep")
+        lanes = {} if self.has_keep else {"byte_lanes": 1}
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), *clocking, **lanes)
 
     def start(self, phase: dict[str, Any]) -> None:
         self.source.set_pause_generator(cycle(phase["idle"]))
         self.sink.set_pause_generator(cycle(phase["stall"]))
         size, data, keep = self.source.byte_lanes, b"", list[int]()
+        sidebands = {name: list[int]() for name in ("tid", "tdest", "tuser") if f"s_axis_{name}" in phase["beats"][0]}
         for beat in phase["beats"]:
             data += int(beat["s_axis_tdata"], 16).to_bytes(size, "little")
             keep += [int(beat["s_axis_tkeep"], 16) >> lane & 1 for lane in range(size)]
+            for name, values in sidebands.items():
+                values += [int(beat[f"s_axis_{name}"], 16)] * size
             if beat["s_axis_tlast"] == "1":
-                self.source.send_nowait(AxiStreamFrame(data, tkeep=keep))
-                data, keep = b"", []
+                self.source.send_nowait(AxiStreamFrame(data, tkeep=keep, **sidebands))
+                data, keep, sidebands = b"", [], {name: [] for name in sidebands}
 
     def finish(self, watch: Watch) -> None:
         """Checks that the library received the same frames as the watch."""
         self.source.clear()
         received = [word for _ in range(self.sink.count()) for word in self.sink.recv_nowait(compact=False).tdata]
-        if watch.phase["reset_after"] is None and received != [int(b["m_axis_tdata"], 16) for b in watch.beats]:
+        words = [int(beat["m_axis_tdata"], 16) for beat in watch.beats]
+        if self.has_keep:
+            words = [byte for word in words for byte in word.to_bytes(self.sink.byte_lanes, "little")]
+        if watch.phase["reset_after"] is None and received != words:
             watch.fault = watch.fault or "the output beats do not form whole AXI4-Stream frames"
 
 
@@ -65,11 +73,13 @@ async def plays_the_vectors(dut: Any) -> None:
     watched = [name for name in pins if name in ports["outputs"] or name in (ports["in_valid"], ports["out_ready"])]
     axi = Axi(dut) if ports["in_ready"] else None
     Clock(clock, 10, "ns").start(start_high=False)
-    observed, needs_reset = [], True
+    observed, needs_reset, during_reset = [], True, {ports["in_valid"]: 0}
     for phase in script["phases"]:
         if needs_reset:
             await FallingEdge(clock)
-            reset.value, pins[ports["in_valid"]].value = ports["reset_level"], 0
+            reset.value = ports["reset_level"]
+            for name, value in during_reset.items():
+                pins[name].value = value
             await RisingEdge(clock)
             reset.value = 1 - ports["reset_level"]
             await FallingEdge(clock)
@@ -86,6 +96,8 @@ async def plays_the_vectors(dut: Any) -> None:
             axi.finish(watch)
         observed.append({"beats": watch.beats, "fault": watch.fault})
         needs_reset = phase["reset_after"] is not None
+        # An AXI4-Stream source offers nothing in reset.
+        during_reset = during_reset if axi else driver.inputs(taken)
         if watch.fault:
             break
     if "TL2HW_OBSERVED" in os.environ:

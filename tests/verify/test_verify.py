@@ -1,20 +1,16 @@
-import re
 from pathlib import Path
 
 import pytest
 
 import tl2hw
 from tests.support import corpus
-from tl2hw.hardware import matcher, pipeline
+from tl2hw.hardware import matcher
+from tl2hw.hardware.design import Design
 from tl2hw.hardware.primitives import since
 from tl2hw.hardware.stage import Stage
+from tl2hw.vector.lower import Lowering
+from tl2hw.verify import stimulus
 
-SPECS = {
-    "email": "/[a-z]+@[a-z]+\\.(com|org)/",
-    "digits": "/a[0-9]*b/",
-    "since": "a S (b & Y(!a S c))",
-    "count": "count(a & Y(a S b)) % 3 == 0",
-}
 SIMULATORS = [
     "amaranth",
     pytest.param("icarus", marks=corpus.needs("iverilog")),
@@ -79,69 +75,58 @@ def test_a_design_in_parts(cli):
     assert tl2hw.load("x.rules").verilog(4).count("keep_hierarchy") > 1
 
 
-@pytest.mark.parametrize(
-    "options", [["-w", 3], ["-w", 20, "--report", "frame"], ["-w", 2, "--interface", "plain"]], ids=str
-)
-def test_the_verilog_of_a_design_in_parts_is_proved(cli, monkeypatch, options):
-    monkeypatch.setattr(pipeline, "_part_nodes", lambda _: 4)
-    spec = "input a, b, c\nmatch m = a S Y b\nmatch n = c & Y b & Y[3] c\nmatch o = b S (a & Y c)"
-    cli("compile", "x.tl", *options, x_tl=spec)
-    verilog = Path("build/x.v").read_text()
-    assert verilog.count("keep_hierarchy") == 3
-    assert cli("verify", "x.tl", "--formal", "--timeout", 60, *options).stdout.startswith("proved")
-    if "plain" not in options:
-        early = re.sub(r"(module \\x\.core\.part0 .*?    o_valid <= ).*?;", r"\1i_valid;", verilog, count=1, flags=re.S)
-        failed = cli(
-            "verify", "x.tl", "--formal", "--timeout", 60, *options, "--dut", "early.v:x", early_v=early, status=1
-        )
-        assert failed.stdout.startswith("failed: the pipeline")
+LAB1 = [corpus.ROOT / "examples/labs/1-shift-registers/spec.tl", "--interface", "plain"]
+LAB2 = [corpus.ROOT / "examples/labs/2-since-is-an-adder/spec.tl", "--interface", "plain", "-w", 8]
 
 
+@corpus.needs("iverilog")
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_reset_comes_with_live_state_and_with_the_enable_high(cli, seed):
+    for lab, fault in ((LAB1, "enable_beats_reset.v"), (LAB2, "no_reset.v")):
+        assert "after a reset" in cli("verify", *lab, "--seed", seed, "--dut", corpus.fault(fault), status=1).stdout
+
+
+@corpus.needs("iverilog")
 @pytest.mark.parametrize(
-    "arguments",
+    ("wanted", "built"),
     [
-        *([text] for text in SPECS.values()),
-        ["/ab$/", "-w", 3],
-        ["a S b", "-w", 20, "--report", "frame"],
-        ["monitor G(a -> X b)", "--interface", "plain"],
+        ("count(a) % 1000 == 1", "count(a) % 999 == 1"),
+        ("O[0:25000] a", "O a"),
+        ("b & (a S[3:700] c)", "b & (a S[3:701] c)"),
+        ("/x[a-m]{2,90}y/", "/x[a-n]{2,90}y/"),
+        ("monitor G(a -> F[0:99] b)", "monitor G(a -> F[0:100] b)"),
     ],
-    ids=str,
 )
-def test_proofs(cli, arguments):
-    assert cli("verify", "--formal", "-e", *arguments).stdout.startswith("proved")
+def test_every_bound_is_met_and_missed_by_one(cli, wanted, built):
+    output = cli("verify", "-e", wanted, "-w", 16, "--dut", "x.v", x_v=tl2hw.compile(built).verilog(16), status=1)
+    assert output.stdout.startswith("mismatch")
 
 
-def test_skid_buffers_are_simulated_and_proved(cli, monkeypatch):
-    monkeypatch.setattr(matcher, "_NEARBY_BANKS", 0)
-    assert "spare" in tl2hw.compile("a S b").verilog(3)
-    assert cli("verify", "-e", "a S b", "-w", 3).stdout.startswith("ok")
-    assert cli("verify", "-e", "a S b", "-w", 3, "--formal").stdout.startswith("proved")
+@corpus.needs("iverilog")
+def test_a_long_delay_is_exercised(cli):
+    assert len(cli("verify", "-e", "Y[30000] a", "-w", 64).stdout.splitlines()) == 1
 
 
-@pytest.mark.parametrize(
-    ("module", "old", "new"), [("core", " ^ ", " | "), ("core", " | ", " & "), ("queue0", " | ", " & ")]
-)
-def test_one_flipped_gate_fails_the_proof(cli, module, old, new):
-    head, body = re.split(rf"(?=module \\matcher\.stream\.{module} )", tl2hw.compile(SPECS["count"]).verilog(8))
-    flipped = head + body.replace(old, new, 1)
-    output = cli(
-        "verify", "--formal", "-e", SPECS["count"], "--dut", "x.v:matcher", "--vcd", "t.vcd", x_v=flipped, status=1
-    ).stdout
-    assert output.startswith("failed") and "expected" in output.splitlines()[1] and "$var" in Path("t.vcd").read_text()
+def test_what_cannot_be_exercised_is_no_pass(cli, monkeypatch):
+    assert "beyond the 200,000 positions" in cli("verify", "-e", "O[0:1000000000] a", status=2).stdout
+    # With no aiming, only a search finds the word, and with no room to search, nothing does.
+    monkeypatch.setattr(stimulus, "_ROUNDS", 0)
+    monkeypatch.setattr(stimulus, "corner_frames", lambda *_: [])
+    assert "never" not in cli("verify", "-e", "/needle/").stdout
+    assert "`out` was always 0" in cli("verify", "-e", "/needle/", "--limit", "states=4", status=2).stdout
 
 
-def test_a_proof_that_does_not_finish_is_only_bounded(cli):
-    output = cli("verify", "--formal", "-e", "O[0:5000] a", "-w", 4, "--timeout", 2, status=2).stdout
-    assert output.startswith("bounded to depth") and "proved" not in output
+def test_a_fault_in_the_shared_lowering_is_caught_by_the_definitions(cli, monkeypatch):
+    since_ = Lowering._since
+    monkeypatch.setattr(Lowering, "_since", lambda self, a, b, low, high, ahead: since_(self, a, b, low, 5, ahead))
+    assert "differs from its definition" in cli("verify", "-e", "a S[0:4] b", status=1).stdout
 
 
-def test_a_students_module_can_be_proved(cli):
-    lab = corpus.ROOT / "examples/labs/1-shift-registers"
-    arguments = ["verify", lab / "spec.tl", "--interface", "plain", "--formal", "--dut"]
-    assert cli(*arguments, lab / "solution.v").stdout.startswith("proved")
-    assert cli(*arguments, lab / "starter.v", status=1).stdout.startswith("failed")
-    assert "no port `en`" in cli(*arguments, "x.v", x_v="module m(input clk, rst); endmodule", status=2).stderr
-    assert "x.py:2:1: error: NameError" in cli(*arguments, "x.py", x_py="\nnonsense", status=2).stderr
+@corpus.needs("iverilog")
+def test_the_default_checks_the_emitted_text(cli, monkeypatch):
+    text = tl2hw.compile("a & b").verilog(8)
+    monkeypatch.setattr(Design, "verilog", text)
+    assert cli("verify", "-e", "a | b", status=1).stdout.startswith("mismatch")
 
 
 @corpus.needs("g++")

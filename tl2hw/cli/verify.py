@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import shutil
 import sys
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import click
 
@@ -14,15 +15,20 @@ from ..files import write_files
 from ..hardware.options import Options
 from ..logic.frames import whole_frames
 from ..traces.trace import Reading, Trace
-from ..vector.plan import Plan
 from .circuit_options import circuit, name_option
-from .shared import PATH, operators_option, timeout_option
+from .shared import PATH, operators_option
 from .spec_options import Given, specs
 from .trace_options import reading
 
 if TYPE_CHECKING:
     from ..hardware.design import Design
-    from ..verify.dut import Dut
+    from ..verify.dut import AmaranthFile, Hdl
+    from ..verify.oracle import Oracle
+
+Check: TypeAlias = "Callable[[Hdl | AmaranthFile | None], tuple[int, str]]"
+"""Judges the design, or a user's module in its place. It gives an exit status and what to print."""
+
+_PROOF_SECONDS = 1800
 
 
 @click.command()
@@ -31,12 +37,20 @@ if TYPE_CHECKING:
 @reading
 @operators_option
 @name_option
-@click.option("--sim", type=click.Choice(["amaranth", "icarus", "verilator"]), help="Default: amaranth.")
-@click.option("--formal", is_flag=True, help="Prove the Verilog equal to a one-symbol-at-a-time model.")
-@click.option("--dut", metavar="FILE[:NAME]", help="Check this Verilog or Amaranth module, which has the same ports.")
+@click.option(
+    "--sim", type=click.Choice(["amaranth", "icarus", "verilator"]), help="Default: icarus, if it is installed."
+)
+@click.option("--formal", is_flag=True, help="Prove that the Verilog gives the spec's results.")
+@click.option(
+    "--dut", multiple=True, metavar="FILE[:NAME]", help="Check this Verilog or Amaranth module; may be repeated."
+)
 @click.option("--vcd", type=PATH, metavar="FILE", help="Write the waveform, or a failed proof's trace.")
 @click.option("--seed", type=int, default=1, show_default=True, help="For the stimulus and the stalls.")
-@timeout_option(1800)
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    help="Seconds for each step. Default: 1800, and less to simulate a --dut.",
+)
 def verify(
     given: Given,
     options: Options,
@@ -45,60 +59,102 @@ def verify(
     name: str | None,
     sim: str | None,
     formal: bool,
-    dut: str | None,
+    dut: tuple[str, ...],
     vcd: Path | None,
     seed: int,
-    timeout: float,
+    timeout: float | None,
 ) -> None:
-    """Check the circuit against the software engine, on INPUT or on stimulus aimed at every output."""
+    """Check the circuit against the spec, on INPUT or on stimulus made from the spec's structure."""
     from ..verify.dut import load_dut
-    from ..verify.script import Script
-    from ..verify.simulate import simulate
-    from ..verify.stimulus import make_frames
+    from ..verify.oracle import Oracle
 
     if formal and (given.paths or sim):
         raise click.UsageError("--formal covers every input, so it takes no INPUT and no --sim")
-    given.protect([vcd] if vcd else [])
-    compilation = given.compilation(operators)
-    design = given.design(compilation, options, name)
-    other = load_dut(dut, design) if dut else None
+    if vcd and len(dut) > 1:
+        raise click.UsageError("--vcd takes the waveform of one module, so give one --dut")
+    if vcd:
+        replace(
+            given, paths=[*given.paths, *(Path(x) for file in dut for x in (file, file.rpartition(":")[0]))]
+        ).protect([vcd])
+    design = given.design(given.compilation(operators), options, name)
+    oracle = Oracle(design.spec)
     if formal:
-        return _prove(design, compilation.runner.plan, other, vcd, timeout)
-    trace = Trace(given.spec.domain, given.paths[0], how) if given.paths else None
-    frames = (
-        whole_frames(trace.pieces())
-        if trace
-        else [(None, x) for x in make_frames(compilation.runner, options.width, seed)]
-    )
-    if trace and not frames:
-        raise Error("the input is empty, so there is nothing to check", trace.name)
-    if other and other.top is None and sim in (None, "amaranth"):
-        if sim:
-            raise Error("Amaranth's simulator cannot run Verilog; use `--sim icarus` or `--sim verilator`")
-        sim = "icarus" if shutil.which("iverilog") else "verilator"
-    script = Script(design, compilation.runner, frames, seed)
-    outcome = simulate(script, sim or "amaranth", timeout, vcd, other, trace.time if trace else lambda _: None)
-    for warning in trace.warnings if trace else ():
-        click.echo(warning, err=True)
-    if outcome.mismatch:
-        click.echo(outcome.mismatch)
-        sys.exit(1)
-    click.echo(
-        f"ok: the circuit equals the engine on {outcome.positions:,} positions in {outcome.frames:,} frames "
-        f"(simulated in {sim or 'amaranth'}, W = {options.width})"
-    )
-    if outcome.constant:
-        click.echo(
-            "never changed: " + ", ".join(f"{name} (always {value:d})" for name, value in outcome.constant.items())
+        check = _proof(design, oracle, vcd, timeout or _PROOF_SECONDS)
+    else:
+        trace = Trace(design.spec.domain, given.paths[0], how) if given.paths else None
+        check = _simulation(design, oracle, trace, sim, vcd, seed, timeout)
+    worst = 0
+    for file in dut or (None,):
+        try:
+            status, text = check(load_dut(file, design) if file is not None else None)
+        except Error as error:
+            if len(dut) < 2:
+                raise
+            click.echo(str(error), err=True)
+            status, text = 2, "not checked"
+        click.echo(f"{file}: {text}" if len(dut) > 1 else text)
+        worst = max(worst, status)
+    if worst:
+        sys.exit(worst)
+
+
+def _simulation(
+    design: Design,
+    oracle: Oracle,
+    trace: Trace | None,
+    sim: str | None,
+    vcd: Path | None,
+    seed: int,
+    timeout: float | None,
+) -> Check:
+    from ..verify.script import Script
+    from ..verify.simulate import simulate
+    from ..verify.stimulus import thorough_stimulus
+
+    unexercised: list[str] = []
+    if trace:
+        if not (frames := whole_frames(trace.pieces())):
+            raise Error("the input is empty, so there is nothing to check", trace.name)
+        for warning in trace.warnings:
+            click.echo(warning, err=True)
+        script = Script(design, oracle, frames, seed)
+    else:
+        stimulus = thorough_stimulus(oracle, design.options.width, seed, design.options.per_frame)
+        script, unexercised = Script(design, oracle, [(None, x) for x in stimulus.frames], seed), stimulus.unexercised
+    misread = oracle.against_definitions([(frame.lanes, frame.expected) for frame in script.frames])
+
+    def check(dut: Hdl | AmaranthFile | None) -> tuple[int, str]:
+        if misread:
+            return 1, f"mismatch in the lowering: {misread}"
+        outcome = simulate(script, sim, timeout, vcd, dut, trace.time if trace else lambda _: None)
+        if outcome.mismatch:
+            return 1, outcome.mismatch
+        scope = (
+            f"on {outcome.positions:,} positions in {outcome.frames:,} frames "
+            f"(simulated in {outcome.simulator}, W = {design.options.width})"
         )
-    return None
+        if unexercised:
+            advice = "try `--formal`, or give an INPUT that gets there"
+            return 2, "\n  ".join([f"not exercised: there was no mismatch {scope}, but", *unexercised, advice])
+        lines = [f"ok: the circuit equals the engine {scope}"]
+        if outcome.constant:
+            values = ", ".join(f"{name} (always {value:d})" for name, value in outcome.constant.items())
+            lines.append(f"never changed: {values}")
+        return 0, "\n".join(lines)
+
+    return check
 
 
-def _prove(design: Design, plan: Plan, dut: Dut | None, vcd: Path | None, timeout: float) -> None:
-    from ..verify.formal import prove
+def _proof(design: Design, oracle: Oracle, vcd: Path | None, timeout: float) -> Check:
+    from ..verify.dut import AmaranthFile
+    from ..verify.proof.formal import prove
 
-    verdict = prove(design, plan, timeout, dut)
-    click.echo(verdict.message)
-    if verdict.waves and vcd:
-        write_files({vcd: verdict.waves})
-    sys.exit({"proved": 0, "failed": 1, "bounded": 2}[verdict.status])
+    def check(dut: Hdl | AmaranthFile | None) -> tuple[int, str]:
+        verdict = prove(
+            design, oracle, timeout, dut.as_verilog(max(timeout, 60)) if isinstance(dut, AmaranthFile) else dut
+        )
+        if verdict.waves and vcd:
+            write_files({vcd: verdict.waves})
+        return {"proved": 0, "failed": 1, "bounded": 2}[verdict.status], verdict.message
+
+    return check

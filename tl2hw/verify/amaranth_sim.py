@@ -7,35 +7,40 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from amaranth.hdl import Cat, Elaboratable, Signal
+from amaranth.hdl import Cat, Elaboratable, Fragment, Signal
 from amaranth.sim import Simulator
 
 from .protocol import Driver, Watch
 
 
 def play(
-    top: Elaboratable, signals: Mapping[str, Signal], script: dict[str, Any], waves: Path | None
+    top: Elaboratable | Fragment, signals: Mapping[str, Signal], script: dict[str, Any], waves: Path | None
 ) -> list[dict[str, Any]]:
     ports, observed = script["ports"], []
 
     async def bench(context: Any) -> None:
-        needs_reset = True
+        def drive(inputs: dict[str, int]) -> dict[str, int]:
+            context.set(Cat(signals[name] for name in inputs), _joined(inputs, signals))
+            return inputs
+
+        async def reset() -> None:
+            drive({ports["reset"]: ports["reset_level"]})
+            await context.tick()
+            drive({ports["reset"]: 1 - ports["reset_level"]})
+
+        await reset()
         for phase in script["phases"]:
-            if needs_reset:
-                context.set(signals[ports["in_valid"]], 0)
-                context.set(signals[ports["reset"]], ports["reset_level"])
-                await context.tick()
-                context.set(signals[ports["reset"]], 1 - ports["reset_level"])
             watch, driver, taken = Watch(script, phase), Driver(script, phase), False
             while not watch.finished:
-                inputs = driver.inputs(taken)
-                context.set(Cat(signals[name] for name in inputs), _joined(inputs, signals))
+                inputs = drive(driver.inputs(taken))
                 taken = watch.clock(inputs | {name: context.get(signals[name]) for name in ports["outputs"]})
                 await context.tick()
             observed.append({"beats": watch.beats, "fault": watch.fault})
-            needs_reset = phase["reset_after"] is not None
             if watch.fault:
                 return
+            if phase["reset_after"] is not None:
+                drive(driver.inputs(taken))
+                await reset()
 
     simulator = Simulator(top)
     simulator.add_clock(1e-8)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..engine.runner import Runner
 from ..hardware.design import Design
+from ..logic.domain import Lanes
 from ..templates import render
 from .cocotb_sim import cocotb_files
 from .script import Script
@@ -13,9 +14,11 @@ _MOST_BITS = 1 << 22
 
 
 def bench_files(design: Design, runner: Runner) -> dict[str, str]:
-    frames, budget = [], _MOST_BITS // (len(design.plan.outputs) + 8 * design.spec.domain.lane_bytes)
+    frames: list[tuple[int | None, Lanes]] = []
+    budget = _MOST_BITS // (len(design.plan.outputs) + 8 * design.spec.domain.lane_bytes)
     for lanes in make_frames(runner, design.options.width, seed=1):
-        frames += [(None, lanes)] * (budget > 0)
+        if budget > 0:
+            frames.append((None, lanes))
         budget -= len(lanes) + design.options.width
     script = Script(design, runner, frames, seed=1).as_json()
     ports, (phase, *_) = {port.name: port for port in design.ports}, script["phases"]

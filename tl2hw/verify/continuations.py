@@ -49,16 +49,23 @@ class Continuations:
         self.remembered = [number["history", n] for n in range(len(self.history.registers))]
         self.registers = [number["future", n] for n in range(len(self.future.registers))]
         """A prophecy's variable speaks of the next position. The variable after it speaks of the one after that."""
-        self.prophecies = [v for v, register in zip(self.registers, self.future.registers, strict=True) if register.ahead]
+        self.prophecies = [
+            v for v, register in zip(self.registers, self.future.registers, strict=True) if register.ahead
+        ]
 
     def _order(self) -> list[tuple[str, int]]:
         """Control first, then words interleaved bit by bit, then long delay lines interleaved by time."""
         graph, bits = self.graph, self.domain.bits
         weight = {
-            field.offset + place: place for field in self.domain.fields if field.width > 1 for place in range(field.width)
+            field.offset + place: place
+            for field in self.domain.fields
+            if field.width > 1
+            for place in range(field.width)
         }
         met = {index: place for place, index in enumerate(postorder(self.atoms, lambda n: graph.nodes[n].args))}
-        lane_met = {graph.nodes[index].param: place for index, place in met.items() if graph.nodes[index].op is Op.INPUT}
+        lane_met = {
+            graph.nodes[index].param: place for index, place in met.items() if graph.nodes[index].op is Op.INPUT
+        }
         keys = {("lane", bit): (0, weight.get(bit, -1), lane_met.get(bit, 0), 0) for bit in range(bits)}
         for n, register in enumerate(self.history.registers):
             node = source = graph.nodes[register.node]
@@ -102,22 +109,30 @@ class Continuations:
         """The values that the atoms can have together."""
         classes: list[tuple[tuple[bool, ...], Bdd]] = [((), self._is_symbol)]
         for atom in self._history_step[: len(self.atoms)]:
-            halves = (((*values, side), where & (atom if side else ~atom)) for values, where in classes for side in (False, True))
+            halves = (
+                ((*values, side), where & (atom if side else ~atom))
+                for values, where in classes
+                for side in (False, True)
+            )
             classes = [half for half in halves if half[1].satisfiable()]
             self.graph.limits.check("states", len(classes), "the number of combinations of conditions")
         return [values for values, _ in classes]
 
     @cached_property
     def live(self) -> Bdd:
-        """The states from which a path meets every fairness condition again and again, by Emerson and Lei's fixed point."""
+        """The states with a path that meets each fairness condition again and again (Emerson and Lei)."""
         space, count, guessed = self.space, len(self.atoms), set(self.prophecies)
         read = self.variables([v + 1 if v in guessed else v for v in self.registers])
         results = self.future.step.evaluate([*self._history_step[:count], *read], space.gate)
         fair = results[1 : self.future.output_count]
         written = dict(zip(self.registers, results[self.future.output_count :], strict=True))
-        allowed = self._is_symbol & space.all_of(space.variables[v].equiv(written[v]) for v in sorted(guessed, reverse=True))
+        allowed = self._is_symbol & space.all_of(
+            space.variables[v].equiv(written[v]) for v in sorted(guessed, reverse=True)
+        )
         moves = written | {v: space.variables[v + 1] for v in guessed}
-        advance = Bdd.make_substitution([*moves.items(), *zip(self.remembered, self._history_step[count:], strict=True)])
+        advance = Bdd.make_substitution(
+            [*moves.items(), *zip(self.remembered, self._history_step[count:], strict=True)]
+        )
         chosen = space.all_of(self.variables(sorted([*self.lane, *(v + 1 for v in guessed)], reverse=True)))
 
         def before(states: Bdd, along: Bdd = allowed) -> Bdd:

@@ -32,12 +32,12 @@ class Hdl:
     def place(self, line: str | int | None = None) -> str | None:
         return f"{self.path}:{line}" if self.path and line else self.path
 
-    def blame(self, failure: ToolFailed) -> Error:
+    def blame(self, failure: ToolFailed, name: str = "design.v") -> Error:
         """The first thing that a tool has against the text."""
         if not self.path:
             return failure
         for line in failure.log.splitlines():
-            found = re.search(r"design\.v:(\d+)[\d.:-]* (?:(?:ERROR|error|sorry): )?(.*)", line)
+            found = re.search(rf"\b{re.escape(name)}:(\d+)[\d.:-]* (?:(?:ERROR|error|sorry): )?(.*)", line)
             if found and not re.match(r"(?i)\s*(warning|:)", found[2]) and "Warning" not in line:
                 return Error(found[2].rstrip("."), self.place(int(found[1])))
         found = re.search(r"(?:ERROR|error): (.*)", failure.log)
@@ -51,9 +51,14 @@ class Hdl:
 
     def wrong_port(self, port: Port) -> Error:
         start = re.search(rf"\bmodule\s+{self.module}\b", self.text)
-        named = re.compile(rf"\b(input|output|inout)\b[^;]*?\b{port.name}\b").search(self.text, start.end() if start else 0)
+        named = re.compile(rf"\b(input|output|inout)\b[^;]*?\b{port.name}\b").search(
+            self.text, start.end() if start else 0
+        )
         line = self.text.count("\n", 0, (named or start).end()) + 1 if start else None  # type: ignore[union-attr]
-        return Error(f"`{port.name}` must be an {port.direction} of {port.width} bit{'s' if port.width > 1 else ''}", self.place(line))
+        return Error(
+            f"`{port.name}` must be an {port.direction} of {port.width} bit{'s' if port.width > 1 else ''}",
+            self.place(line),
+        )
 
 
 @dataclass(frozen=True)
@@ -100,7 +105,9 @@ def load_dut(argument: str, design: Design) -> Hdl | AmaranthFile:
     source = read_source(path)
     if path.suffix == ".py":
         return AmaranthFile(str(path), name, design)
-    code = re.sub(r'"(?:\\.|[^"\\\n])*"|//[^\n]*|/\*.*?\*/', lambda x: re.sub(r"[^\n]", " ", x[0]), source.text, flags=re.S)
+    code = re.sub(
+        r'"(?:\\.|[^"\\\n])*"|//[^\n]*|/\*.*?\*/', lambda x: re.sub(r"[^\n]", " ", x[0]), source.text, flags=re.S
+    )
     # A module that is never closed is left for the tool to report, with its line.
     modules = {x[1]: x for x in re.finditer(r"\bmodule\s+([A-Za-z_]\w*)(.*?)(?:\bendmodule\b|\Z)", code, re.DOTALL)}
     tops = [x for x in modules if not any(re.search(rf"\b{x}\s+[#\w]", other[2]) for other in modules.values())]

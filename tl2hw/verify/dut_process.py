@@ -1,4 +1,4 @@
-"""Runs a user's Amaranth file, as a program: it reads a job, and writes the module's Verilog or what it did on a script."""
+"""A program that runs a user's Amaranth file, and writes the module's Verilog or what it did on a script."""
 
 from __future__ import annotations
 

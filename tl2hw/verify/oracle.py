@@ -49,7 +49,7 @@ def _about(rule: Rule) -> Iterator[None]:
 
 
 class Oracle:
-    """A formula is lowered as it is written, with each starred group as its NFA. Future verdicts come from `Verdicts`."""
+    """A formula is lowered as written, with each starred group as its NFA. `Verdicts` decides the future."""
 
     def __init__(self, spec: Spec) -> None:
         self.spec, self.graph = spec, Graph(spec.limits)
@@ -73,7 +73,10 @@ class Oracle:
     def frames(self, frames: list[Lanes]) -> list[Bits]:
         """For each frame, an array indexed by output and then position."""
         tables = self._runner.frames(frames, "numpy") if frames else []
-        return [np.concatenate([self._rule(rule, *pair) for rule in self.spec.rules]) for pair in zip(frames, tables, strict=True)]
+        return [
+            np.concatenate([self._rule(rule, *pair) for rule in self.spec.rules])
+            for pair in zip(frames, tables, strict=True)
+        ]
 
     def _rule(self, rule: Rule, lanes: Lanes, table: Bits) -> Bits:
         if (verdicts := self._verdicts.get(rule.name)) is None:

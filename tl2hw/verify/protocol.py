@@ -18,6 +18,8 @@ class Watch:
 
     def __init__(self, script: Mapping[str, Any], phase: Mapping[str, Any]) -> None:
         self.ports, self.phase, self.patience = script["ports"], phase, script["patience"]
+        self.keeps_up = not any(phase["stall"]) and not script.get("may_stall")
+        self.idles_low = script.get("idles_low")
         self.beats: list[Beat] = []
         self.fault: str | None = None
         self.accepted = self.clocks = self.quiet = 0
@@ -42,10 +44,12 @@ class Watch:
         for name in ports["outputs"]:
             if values[name] is None and (out_valid or name not in ports["payload"]):
                 self._blame(f"{name} is X or Z")
+            elif self.idles_low and not out_valid and values[name] != 0:
+                self._blame(f"{name} is not 0 although {ports['out_valid']} is low")
         beat = {name: f"{values[name] or 0:x}" for name in ports["payload"]} if out_valid else None
         if self._stalled is not None and beat != self._stalled:
             self._blame("an output beat changed or vanished before it was taken")
-        if in_valid and not in_ready and not any(self.phase["stall"]) and self.clocks > 1:
+        if in_valid and not in_ready and self.keeps_up and self.clocks > 1:
             self._blame(f"{ports['in_ready']} fell although the output was always ready")
         self._stalled = None if out_ready else beat
         if beat is not None and out_ready:
@@ -65,7 +69,10 @@ class Watch:
 
 
 class Driver:
-    """Says what to put on the inputs in each clock. A beat that was offered stays until it is taken."""
+    """Says what to put on the inputs in each clock. A beat that was offered stays until it is taken.
+
+    It also drives the clock of a reset that ends its phase, so reset may come with a beat on offer.
+    """
 
     def __init__(self, script: Mapping[str, Any], phase: Mapping[str, Any]) -> None:
         self.ports, self.beats = script["ports"], phase["beats"]

@@ -1,179 +1,188 @@
-"""Frames as a script of beats for any simulator, with what the engine says must come out."""
+"""Frames as a script of beats for any simulator, with what must come out."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Any
 
 import numpy as np
 
-from ..engine.runner import Runner
 from ..hardware.design import Design
-from ..hardware.matcher import queue_depth
-from ..logic.domain import Bits, Lanes, unpack
-from .protocol import Beat
+from ..logic.domain import Bits, Lanes
+from . import axis_beats, plain_beats
+from .axis_beats import Beat
+from .oracle import Judge
+from .splits import Split, live_splits
 
 VERSION = 1
 _STRESSED_BEATS = 400
+_RESETS = 12
+_FRAME_ENDS = 60
+_SHORT_FRAME_BEATS = 8
 
 
-@dataclass(frozen=True)
+def patience(design: Design) -> int:
+    """The clocks in which something must move."""
+    return 8 * (2 * design.latency + 8)
+
+
+@dataclass(frozen=True, eq=False)
 class Frame:
     number: int
     lanes: Lanes
     expected: Bits
     """Indexed by output, then position."""
+    inputs: list[Beat]
+    outputs: list[Beat]
     offset: int | None = None
     """Where it starts in the user's input."""
 
 
 @dataclass(frozen=True)
 class Phase:
+    """`idle` and `stall` repeat, a value a clock. Reset comes in clock `reset_after`, and the source goes on."""
+
     name: str
     frames: list[Frame]
-    idle: list[int]
-    stall: list[int]
+    idle: Sequence[int] = (0,)
+    stall: Sequence[int] = (0,)
     reset_after: int | None = None
 
 
-def _number(bits: Any) -> str:
-    return f"{int.from_bytes(np.packbits(bits, bitorder='little').tobytes(), 'little'):x}"
-
-
 class Script:
-    """Every frame at full rate; then some with gaps, with stalls that fill the FIFO, and after a reset in mid-frame."""
+    """Every frame at full rate; then some with gaps, with stalls that fill the FIFO, and around resets."""
 
-    def __init__(self, design: Design, runner: Runner, frames: Sequence[tuple[int | None, Lanes]], seed: int) -> None:
-        self.design, self.random = design, Random(seed)
+    def __init__(self, design: Design, judge: Judge, frames: Sequence[tuple[int | None, Lanes]], seed: int) -> None:
+        self.design, self.judge, self.random = design, judge, Random(seed)
         self.width, self.is_axis = design.options.width, design.options.interface == "axis"
-        # The plain interface has no partial beats.
-        words = [
-            lanes if self.is_axis else np.pad(lanes, ((0, -len(lanes) % self.width), (0, 0)), "edge")
-            for _, lanes in frames
-        ]
-        tables = runner.frames(words)
-        self.frames = [Frame(n, words[n], tables[n], offset) for n, (offset, _) in enumerate(frames)]
-        self.long_stall = 2 * queue_depth(design.pipeline)
-        self.phases = self._phases(runner)
-
-    def _phases(self, runner: Runner) -> list[Phase]:
-        random, width = self.random, self.width
-
-        def variants(frames: list[Frame], lengths: list[int]) -> list[Frame]:
-            words = [
-                np.resize(frame.lanes, (length, frame.lanes.shape[1]))
-                for frame, length in zip(frames, lengths, strict=True)
-            ]
-            return [
-                Frame(frame.number, *pair)
-                for frame, pair in zip(frames, zip(words, runner.frames(words), strict=True), strict=True)
-            ]
-
-        def pattern(chance: float) -> list[int]:
-            return [*(int(random.random() < chance) for _ in range(100)), 0]
-
-        some, budget = [], _STRESSED_BEATS
-        for frame in random.sample(self.frames, len(self.frames)):
-            if budget > 0:
-                some += (
-                    [frame]
-                    if len(frame.lanes) <= _STRESSED_BEATS * width
-                    else variants([frame], [_STRESSED_BEATS * width])
-                )
-                budget -= len(frame.lanes) // width + 1
-        singles = variants(random.choices(self.frames, k=4), [1 if self.is_axis else width] * 4)
-        busiest = max(some, key=lambda frame: frame.expected[:, 1:].any(axis=1).sum())
-        clocks = self.design.pipeline.latency + 12
-        cut, *filling = variants([busiest] * 2, [(clocks + 4) * width, 2 * self.long_stall * width])
-        stall = [*pattern(0.4), *[1] * self.long_stall] if self.is_axis else [0]
-        return [
-            Phase("at full rate", [*self.frames, *singles], [0], [0]),
-            Phase("with idle clocks", some[: len(some) // 2 + 1], pattern(0.4), [0]),
-            Phase(
-                "with back-pressure", [*filling * self.is_axis, *singles, *some[len(some) // 2 :]], pattern(0.15), stall
-            ),
-            Phase("before a reset in mid-frame", [singles[0], cut], [0], pattern(0.5 * self.is_axis), clocks),
-            Phase("after a reset in mid-frame", [busiest, *singles], [0], [0]),
-        ]
-
-    def _inputs(self, frame: Frame) -> list[Beat]:
-        domain, width = self.design.spec.domain, self.width
-        beats = []
-        for start in range(0, len(frame.lanes), width):
-            lanes, last = frame.lanes[start : start + width], f"{start + width >= len(frame.lanes):d}"
-            if self.is_axis:
-                # Unused lanes carry noise, which the design must ignore.
-                data = lanes.tobytes() + self.random.randbytes((width - len(lanes)) * domain.lane_bytes)
-                values = f"{int.from_bytes(data, 'little'):x}", f"{(1 << lanes.size) - 1:x}", last
-                beats.append(dict(zip(("s_axis_tdata", "s_axis_tkeep", "s_axis_tlast"), values, strict=True)))
-                continue
-            symbols, names = unpack(lanes), [p.name for p in self.design.ports if p.source and p.direction == "input"]
-            columns = (
-                sum(field.read(x) << lane * field.width for lane, x in enumerate(symbols)) for field in domain.fields
-            )
-            beats.append({name: f"{column:x}" for name, column in zip(names, columns, strict=True)} | {"last": last})
-        return beats
-
-    def results(self, frame: Frame) -> Bits:
-        """The bits of each output beat, indexed by beat, output and lane."""
-        if self.design.options.report == "frame":
-            is_verdict = [name in self.design.plan.verdicts for name in self.design.plan.outputs]
-            return np.where(is_verdict, frame.expected[:, -1], frame.expected.any(axis=1)).reshape(1, -1, 1)
-        padded = np.pad(frame.expected, ((0, 0), (0, -len(frame.lanes) % self.width)))
-        return padded.reshape(len(padded), -1, self.width).transpose(1, 0, 2)
-
-    def _outputs(self, frame: Frame) -> list[Beat]:
-        results = self.results(frame)
-        if not self.is_axis:
-            return [dict(zip(self.payload, map(_number, beat), strict=True)) for beat in results]
-        used = [min(results.shape[2], len(frame.lanes) - n * self.width) for n in range(len(results))]
-        values = (
-            (_number(beat), f"{(1 << used[n]) - 1:x}", f"{n == len(used) - 1:d}") for n, beat in enumerate(results)
+        self.beats = axis_beats if self.is_axis else plain_beats
+        self.frames = self._frames(
+            [(number, lanes) for number, (_, lanes) in enumerate(frames)], [x for x, _ in frames]
         )
-        return [dict(zip(self.payload, row, strict=True)) for row in values]
+        self.phases = list(self._phases())
 
-    @property
-    def payload(self) -> list[str]:
+    def _frames(self, numbered: Sequence[tuple[int, Lanes]], offsets: Sequence[int | None] = ()) -> list[Frame]:
+        # The plain interface has no partial beats.
+        words = [x if self.is_axis else np.pad(x, ((0, -len(x) % self.width), (0, 0)), "edge") for _, x in numbered]
+        tables = self.judge.frames(words) if words else []
+        return [
+            self._frame(numbered[n][0], words[n], tables[n], offsets[n] if offsets else None) for n in range(len(words))
+        ]
+
+    def _frame(self, number: int, lanes: Lanes, expected: Bits, offset: int | None = None) -> Frame:
+        inputs = self.beats.input_beats(self.design, lanes, self.random)
+        return Frame(number, lanes, expected, inputs, self.beats.output_beats(self.design, inputs, expected), offset)
+
+    def _resized(self, frames: Sequence[Frame], length: int) -> list[Frame]:
+        return self._frames([(x.number, np.resize(x.lanes, (length, x.lanes.shape[1]))) for x in frames])
+
+    def _pattern(self, chance: float) -> list[int]:
+        return [*(int(self.random.random() < chance) for _ in range(100)), 0]
+
+    def _some(self, frames: Sequence[Frame]) -> list[Frame]:
+        some, budget = [], _STRESSED_BEATS
+        for frame in self.random.sample(frames, len(frames)):
+            if budget > 0:
+                some.append(frame)
+                budget -= len(frame.inputs)
+        return some
+
+    def _phases(self) -> Iterator[Phase]:
+        random, width, design = self.random, self.width, self.design
+        splits = live_splits(self.judge, [(x.lanes, x.expected) for x in self.frames], width, random)
+        singles = self._resized(random.choices(self.frames, k=4), 1)
+        if design.options.tkeep == "any":
+            singles.insert(1, self._frame(singles[0].number, singles[0].lanes[:0], singles[0].expected[:, :0]))
+        halves = self._halves(self._affordable(splits, _FRAME_ENDS))
+        yield Phase("at full rate", [*self.frames, *singles, *halves])
+
+        short = [x for x in self.frames if len(x.inputs) <= _STRESSED_BEATS] or self._resized(
+            self.frames[:1], _STRESSED_BEATS * width
+        )
+        # A counter that runs on in idle clocks shows only if its whole count is played with them.
+        long = [x for x in self.frames if len(x.inputs) > _SHORT_FRAME_BEATS and x.offset is None]
+        varying = [x for x in long if (x.expected[:, -_SHORT_FRAME_BEATS * width :] != x.expected[:, -1:]).any()]
+        longest = sorted(varying, key=lambda x: len(x.inputs))[-3:]
+        yield Phase("with idle clocks", [*self._some(short), *halves, *longest], self._pattern(0.4))
+
+        busy = [x for x in short if x.expected.any() and not x.expected.all()] or short
+        filling = self._resized(random.choices(busy, k=2), (design.capacity + 2) * width)
+        if design.options.per_frame:
+            filling += self._resized(random.choices(busy, k=design.capacity + 2), width)
         if self.is_axis:
-            return ["m_axis_tdata", "m_axis_tuser", "m_axis_tlast"]
-        return [port.name for port in self.design.ports if port.source and port.direction == "output"]
+            stall = [*self._pattern(0.4), *[1] * 2 * design.capacity]
+            yield Phase("with back-pressure", [*filling, *singles, *self._some(short)], self._pattern(0.15), stall)
+        yield from self._resets(self._affordable(splits, _RESETS // 2), filling, singles)
+
+    def _affordable(self, splits: list[Split], most: int) -> list[Split]:
+        costs = np.cumsum([split.stop // self.width for split in splits[:most]])
+        return splits[: max(1, int(np.searchsorted(costs, _STRESSED_BEATS)))]
+
+    def _halves(self, splits: list[Split]) -> list[Frame]:
+        """Each split as two frames."""
+        parts = ((x.frame, part) for x in splits for part in (slice(x.at), slice(x.at, x.stop)))
+        return self._frames([(number, self.frames[number].lanes[part]) for number, part in parts])
+
+    def _resets(self, splits: list[Split], filling: list[Frame], singles: list[Frame]) -> Iterator[Phase]:
+        random, design, before, after = self.random, self.design, "before a reset", "after a reset"
+        rest = [1] * (design.latency + 2)
+        for split, second in zip(splits, self._halves(splits)[1::2], strict=True):
+            (whole,) = self._frames([(split.frame, self.frames[split.frame].lanes[: split.stop])])
+            beats = split.at // self.width
+            # The state is live in every stage. Reset comes with the next beat on offer, and then with none.
+            for idle in ([*[0] * (beats - 1), *rest, 0], [*[0] * beats, *rest, 1]):
+                yield Phase(f"{before} in mid-frame", [whole], idle, reset_after=len(idle) - 1)
+                yield Phase(f"{after} in mid-frame, with the enable {'low' if idle[-1] else 'high'}", [second])
+        # Results are on their way, or fill the FIFO. What follows must find all of its room again.
+        for chance in (0, 0.5, 1) if self.is_axis else (0,):
+            clocks = design.latency + design.capacity * self.is_axis + random.randrange(3, 8)
+            mixed = [*singles, *random.sample(filling, len(filling))]
+            yield Phase(f"{before} of a full pipeline", mixed, stall=self._pattern(chance), reset_after=clocks)
+            stall = [1] * (design.capacity + design.latency + 4) + [0] * 3 * design.capacity if self.is_axis else [0]
+            yield Phase(f"{after} of a full pipeline", [*filling[::-1], *singles], stall=stall)
+        yield Phase(f"{before} of short frames", singles * design.latency, reset_after=design.latency + 3)
+        yield Phase(f"{after} of short frames", [*filling[:1], *singles])
 
     def as_json(self, module: str | None = None) -> dict[str, Any]:
+        """`module` is a user's own, in place of the design."""
         clock, reset, *ports = self.design.ports
+        roles = ("in_valid", "in_ready", "out_valid", "out_ready")
         handshake = (
             ("s_axis_tvalid", "s_axis_tready", "m_axis_tvalid", "m_axis_tready")
             if self.is_axis
             else ("en", None, "valid", None)
         )
+        outputs = [port.name for port in ports if port.direction == "output"]
+
+        def spelled(beats: list[Beat]) -> list[dict[str, str]]:
+            return [{name: f"{value:x}" for name, value in beat.items()} for beat in beats]
+
         return {
             "version": VERSION,
             "module": module or self.design.name,
-            "patience": 8 * (2 * self.design.pipeline.port_latency + 8),
+            "patience": patience(self.design),
+            "may_stall": self.design.options.may_stall,
+            "idles_low": not self.is_axis and module is None,
             "ports": {
                 "clock": clock.name,
                 "reset": reset.name,
                 "reset_level": int(not self.is_axis),
-                **dict(zip(("in_valid", "in_ready", "out_valid", "out_ready"), handshake, strict=True)),
+                **dict(zip(roles, handshake, strict=True)),
                 "inputs": [port.name for port in ports if port.direction == "input"],
-                "outputs": [port.name for port in ports if port.direction == "output"],
-                "payload": self.payload,
+                "outputs": outputs,
+                "payload": [name for name in outputs if name not in handshake],
             },
             "phases": [
                 {
                     "name": phase.name,
-                    "idle": phase.idle,
-                    "stall": phase.stall,
+                    "idle": list(phase.idle),
+                    "stall": list(phase.stall),
                     "reset_after": phase.reset_after,
-                    "beats": [beat for frame in phase.frames for beat in self._inputs(frame)],
-                    "expected": [beat for frame in phase.frames for beat in self._outputs(frame)],
+                    "beats": spelled([beat for frame in phase.frames for beat in frame.inputs]),
+                    "expected": spelled([beat for frame in phase.frames for beat in frame.outputs]),
                 }
                 for phase in self.phases
             ],
         }
-
-
-def patience(design: Design) -> int:
-    """The clocks in which something must move."""
-    return 8 * (2 * design.latency + 8)

@@ -137,7 +137,8 @@ class Verdicts:
             elif node.op is (Op.OR if value else Op.AND):
                 pending += [(arg, value) for arg in node.args]
             elif value and node.op is Op.SINCE and node.args[0] == TRUE:
-                if (tableau.live & self.space.variables[variable[index]]).exists(self._prophecies).valid():
+                promised = tableau.live & self.space.variables[variable[index]]
+                if promised.exists(self._prophecies).valid():
                     return True
         return False
 
@@ -165,7 +166,10 @@ class Verdicts:
             for letter, column in zip(letters, zip(*moves, strict=True), strict=True)
         ]
         code = [logic.either(*(logic.both(guard, target[bit]) for guard, target in options)) for bit in range(size)]
-        register, gates = dict(zip(tableau.remembered, remembered, strict=True)), {self.space.false: FALSE, self.space.true: TRUE}
+        register, gates = (
+            dict(zip(tableau.remembered, remembered, strict=True)),
+            {self.space.false: FALSE, self.space.true: TRUE},
+        )
 
         def as_gates(function: Bdd) -> Recursion[int]:
             if function not in gates:

@@ -74,7 +74,7 @@ def search(problems: Sequence[Problem], clocks: int, seconds: int) -> list[Answe
 
 
 def merge(texts: Sequence[bytes], depth: int, seconds: float) -> list[bytes | None]:
-    """Induction over `depth` clocks merges the signals that are always equal. None stands for a problem that this proves."""
+    """Induction over `depth` clocks merges signals that are always equal. None stands for a proved problem."""
     results = _run([(text, f"scorr -F {depth} -C 20000; dc2; write_aiger") for text in texts], seconds)
     merged = [new or old for new, old in zip(results, texts, strict=True)]
     return [None if output_is_false(text) else text for text in merged]
@@ -82,7 +82,9 @@ def merge(texts: Sequence[bytes], depth: int, seconds: float) -> list[bytes | No
 
 def reach(problem: Problem, text: bytes, seconds: int) -> Answer:
     """Lists the reachable states as a decision diagram, which suits counters. `text` is what `merge` left."""
-    return _status(_run([(text, f"reach -F 10000000 -B {_MOST_BDD_NODES} -T {seconds}; write_status")], seconds)[0], problem)
+    return _status(
+        _run([(text, f"reach -F 10000000 -B {_MOST_BDD_NODES} -T {seconds}; write_status")], seconds)[0], problem
+    )
 
 
 def pdr(problem: Problem, text: bytes, seconds: int) -> Answer:

@@ -117,7 +117,7 @@ class Aig:
         return [self.following[node] >> 1] if node in self.following else []
 
     def cone(self, literals: Iterable[int]) -> list[int]:
-        """The nodes that `literals` depend on, in this clock or earlier, in an order that only the structure decides."""
+        """The nodes that `literals` depend on, now or earlier, in an order that only the structure decides."""
         return [node for node in postorder((literal >> 1 for literal in literals), self.sources) if node]
 
     def logic_cone(self, literals: Iterable[int]) -> list[int]:

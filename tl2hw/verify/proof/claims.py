@@ -62,7 +62,7 @@ def find_taps(pins: Pins, names: Mapping[str, str], most: int) -> list[Tap] | No
 
 
 class _Queue:
-    """Counts the words between two places, and follows any one of them. A word may leave in the clock that it enters."""
+    """Counts the words between two places, and follows any one. A word may leave in the clock that it enters."""
 
     def __init__(self, rig: Rig, enters: int, leaves: int, most: int) -> None:
         aig = self.aig = rig.aig
@@ -125,7 +125,9 @@ def _wanted(rig: Rig, model: Model) -> Word:
     return [*data, *[0] * (-len(data) % 8), *([1] if per_frame else rig.beat.keep), rig.beat.last]
 
 
-def results(rig: Rig, serial: Serial, taps: Sequence[Tap], most: int, *, timed: bool, idles_low: bool) -> tuple[int, int]:
+def results(
+    rig: Rig, serial: Serial, taps: Sequence[Tap], most: int, *, timed: bool, idles_low: bool
+) -> tuple[int, int]:
     """That a tap differs from the model, and that a result is compared at every tap. The second must be possible.
 
     If `timed`, each result must take exactly its tap's latency. With `idles_low`, a port is 0 between results.

@@ -56,7 +56,9 @@ def prove(design: Design, oracle: Oracle, seconds: float, dut: Hdl | None = None
 
 
 def _bounded(subject: str, depth: int) -> Verdict:
-    return Verdict("bounded", f"bounded to depth {depth}: {subject} has no fault in that many clocks, which is not a proof")
+    return Verdict(
+        "bounded", f"bounded to depth {depth}: {subject} has no fault in that many clocks, which is not a proof"
+    )
 
 
 class _Proof:
@@ -93,14 +95,21 @@ class _Proof:
             try:
                 comparisons.append(Comparison(self.design, self.oracle, rule))
             except LimitError as limit:
-                undecided = Verdict("bounded", f"not proved: `{rule.name}` has no model to compare with, as {limit.message}")
+                undecided = Verdict(
+                    "bounded", f"not proved: `{rule.name}` has no model to compare with, as {limit.message}"
+                )
         if not (rebuilt := [(x, x.problem) for x in comparisons if x.problem]):
             return undecided
         log.info("proving what the compiler rebuilt")
-        for (comparison, _), answer in zip(rebuilt, decide([problem for _, problem in rebuilt], self.seconds), strict=True):
+        for (comparison, _), answer in zip(
+            rebuilt, decide([problem for _, problem in rebuilt], self.seconds), strict=True
+        ):
             name = comparison.rule.name
             if answer.inputs:
-                return Verdict("failed", f"failed: the compiler's plan for `{name}` differs from the spec on {comparison.spell(answer)}")
+                return Verdict(
+                    "failed",
+                    f"failed: the compiler's plan for `{name}` differs from the spec on {comparison.spell(answer)}",
+                )
             if not answer.holds:
                 undecided = undecided or _bounded(f"the compiler's plan for `{name}`", answer.depth)
         return undecided
@@ -151,7 +160,10 @@ class _Proof:
             if not answer.inputs:
                 return _bounded(subject, max(depth, answer.depth))
             steps, _ = answer.counterexample(problem, retimed.aig)
-            moved = ({retimed.inputs[node]: value for node, value in step.items() if node in retimed.inputs} for step in steps)
+            moved = (
+                {retimed.inputs[node]: value for node, value in step.items() if node in retimed.inputs}
+                for step in steps
+            )
             if verdict := self._confirm(free.run([*[{}] * START, *moved], {}, at_full_rate=self.is_cut)):
                 return verdict
 
@@ -160,16 +172,24 @@ class _Proof:
             wrong, compared = (Problem.of(rig.aig, literal) for literal in claim(rig, exact_timing))
             (answer,) = decide([wrong], self.seconds)
             if not answer.inputs:
-                return self._not_vacuous(compared, abc.Answer()) if answer.holds else _bounded(subject, max(depth, answer.depth))
+                return (
+                    self._not_vacuous(compared, abc.Answer())
+                    if answer.holds
+                    else _bounded(subject, max(depth, answer.depth))
+                )
             if verdict := confirm(wrong, answer):
                 return verdict
-        return Verdict("bounded", f"not proved: {subject} differs from the model on a trace that shows no fault at the ports")
+        return Verdict(
+            "bounded", f"not proved: {subject} differs from the model on a trace that shows no fault at the ports"
+        )
 
     def _not_vacuous(self, compared: Problem, known: abc.Answer) -> Verdict | None:
         answer = known if known.inputs else decide([compared], self.seconds)[0]
         if answer.holds:
             return Verdict("failed", "failed: no result can ever be compared, so the proof would say nothing")
-        return None if answer.inputs else Verdict("bounded", "not proved: no run was found in which a result is compared")
+        return (
+            None if answer.inputs else Verdict("bounded", "not proved: no run was found in which a result is compared")
+        )
 
     def fifos(self) -> Verdict | None:
         if not self.is_cut:

@@ -46,7 +46,9 @@ class Model:
         earlier, rows, ends, broken = memory, [], [], []
         for lane, (bits, kept) in enumerate(zip(beat.lanes, beat.keep, strict=True)):
             ends.append(aig.all_of(beat.last, kept, *(more ^ 1 for more in beat.keep[lane + 1 : lane + 2])))
-            read = [aig.both(aig.input(), ends[-1] ^ 1) if guess else old for guess, old in zip(ahead, earlier, strict=True)]
+            read = [
+                aig.both(aig.input(), ends[-1] ^ 1) if guess else old for guess, old in zip(ahead, earlier, strict=True)
+            ]
             results = serial.step.evaluate([*bits[: serial.input_bits], *read], aig.gate)
             rows.append([aig.both(bit, kept) for bit in results[: serial.output_count]])
             written = results[serial.output_count :]

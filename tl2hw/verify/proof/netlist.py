@@ -85,7 +85,9 @@ class _Reader:
             if cell["type"].startswith(_REGISTERS):
                 if cell["type"] != "$_DFF_P_" or pins["C"] != self.names[self.clock]:
                     rule = f"a proof needs every register on the rising edge of `{self.clock}`"
-                    raise self._refuse(cell, outputs, f"the register {{}} is on another clock or edge, or is a latch; {rule}")
+                    raise self._refuse(
+                        cell, outputs, f"the register {{}} is on another clock or edge, or is a latch; {rule}"
+                    )
                 self.literals[outputs[0]] = self.aig.latch(initial.get(outputs[0], X))
                 registers.append(number)
 

@@ -53,7 +53,9 @@ class Comparison:
         assert self.problem is not None
         frames: list[list[int]] = [[]]
         for values in self.aig.simulate(*answer.counterexample(self.problem, self.aig), 0):
-            frames[-1].append(sum(values[bit] << place for place, bit in enumerate(self.beat.lanes[0][: self.domain.bits])))
+            frames[-1].append(
+                sum(values[bit] << place for place, bit in enumerate(self.beat.lanes[0][: self.domain.bits]))
+            )
             if values[self.beat.last]:
                 frames.append([])
         return " and then ".join(self.domain.spell_word(frame) for frame in frames if frame)

@@ -30,7 +30,11 @@ class Pins:
         self.keep: list[Word] = [[] for _ in range(width)]
         if self.is_axis:
             self.reset, self.offer, self.last = wires["aresetn"][0] ^ 1, *wires["s_axis_tvalid"], *wires["s_axis_tlast"]
-            self.in_ready, self.out_valid, self.out_ready = *wires["s_axis_tready"], *wires["m_axis_tvalid"], *wires["m_axis_tready"]
+            self.in_ready, self.out_valid, self.out_ready = (
+                *wires["s_axis_tready"],
+                *wires["m_axis_tvalid"],
+                *wires["m_axis_tready"],
+            )
             self.lanes, self.keep = _split(wires["s_axis_tdata"], width), _split(wires["s_axis_tkeep"], width)
             self.payload = ["m_axis_tdata", "m_axis_tuser", "m_axis_tlast"]
         else:
@@ -57,7 +61,13 @@ class Pins:
 
     def latency(self, valid: int, most: int) -> int | None:
         """The clocks from such a frame until `valid` rises."""
-        clocks = [self.constant(reset=1), self.constant(), self.constant(), self.constant(offer=1), *[self.constant()] * most]
+        clocks = [
+            self.constant(reset=1),
+            self.constant(),
+            self.constant(),
+            self.constant(offer=1),
+            *[self.constant()] * most,
+        ]
         run = enumerate(self.aig.simulate(clocks, {}, 0), -3)
         return next((clock for clock, values in run if clock >= 0 and values[valid]), None)
 
@@ -75,7 +85,15 @@ class Rig:
     from the initial values alone.
     """
 
-    def __init__(self, pins: Pins, *, cut: Iterable[int] = (), rings: Iterable[Ring] = (), any_state: bool = False, no_reset: bool = False) -> None:
+    def __init__(
+        self,
+        pins: Pins,
+        *,
+        cut: Iterable[int] = (),
+        rings: Iterable[Ring] = (),
+        any_state: bool = False,
+        no_reset: bool = False,
+    ) -> None:
         self.pins, self.aig = pins, Aig()
         aig, design = self.aig, pins.design
         first = 0 if no_reset else aig.delay(0, initial=1)

@@ -61,7 +61,9 @@ class Trace:
             if options.per_frame:
                 rules = (rule for rule in oracle.spec.rules for _ in rule.outputs)
                 table = table.copy()
-                table[:, 0] = [row[-1] if last_counts(rule) else row.any() for rule, row in zip(rules, table, strict=True)]
+                table[:, 0] = [
+                    row[-1] if last_counts(rule) else row.any() for rule, row in zip(rules, table, strict=True)
+                ]
                 results.append(self._packed(table[:, :1], 1, True))
                 continue
             for at in range(0, table.shape[1], options.width):
@@ -82,7 +84,10 @@ class Trace:
             if wrong := (wanted ^ got) % (1 << size):
                 break
             wanted, got = wanted >> size, got >> size
-        bit, text = (wrong & -wrong).bit_length() - 1, f"in clock {clock}, `{port}` is {got % (1 << size):#x} but must be {wanted % (1 << size):#x}"
+        bit, text = (
+            (wrong & -wrong).bit_length() - 1,
+            f"in clock {clock}, `{port}` is {got % (1 << size):#x} but must be {wanted % (1 << size):#x}",
+        )
         outputs, lanes = pins.design.spec.outputs, 1 if pins.design.options.per_frame else pins.design.options.width
         if port == "m_axis_tdata" and bit < len(outputs) * lanes:
             text += f" (rule `{outputs[bit // lanes]}`, lane {bit % lanes})"
