@@ -17,7 +17,7 @@ from ..logic import properties, sequences
 from ..logic.domain import Bits, Domain, Field, Lanes
 from ..logic.spec import Rule, Spec
 from ..walk import Recursion, set_bits, unwind
-from .draft import FARTHEST, Draft, N, random_word
+from .draft import FARTHEST, Draft, N, is_endless, random_word
 from .oracle import Oracle
 
 _ROUNDS = 8
@@ -176,10 +176,9 @@ class _CornerDraft(Draft):
         ahead = isinstance(node, f.Until)
         way = 1 if ahead else -1
         yield self.aim(node.trigger, at + way * distance, True)
-        reach = max(
-            distance, node.low, abs(self.extent[ahead] - at) if node.high is None else min(FARTHEST, node.high + 1)
-        )
-        if node.high is None:
+        edge = abs(self.extent[ahead] - at) if is_endless(node.high) else (node.high or 0) + 1
+        reach = min(FARTHEST, max(distance, node.low, edge))
+        if is_endless(node.high):
             self.close(at + way * reach, ahead)
         for step in range(reach + 1):
             if step < distance and node.hold is not f.TRUE:

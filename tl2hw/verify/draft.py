@@ -23,6 +23,10 @@ _STEPS = 8 * FARTHEST
 _CHEAP_BOUND = 300
 
 
+def is_endless(high: int | None) -> bool:
+    return high is None or high >= FARTHEST
+
+
 @lru_cache(1024)
 def _members(values: int) -> tuple[int, ...]:
     return tuple(set_bits(values))
@@ -149,8 +153,8 @@ class Draft:
                         (trigger, at + way * distance, True),
                         *((hold, at + way * n, True) for n in range(distance)),
                     ]
-                reach = min(FARTHEST, low + random.randrange(12) if high is None else high)
-                if high is None and random.random() < 0.7:
+                reach = min(FARTHEST, low + random.randrange(12) if is_endless(high) else high or 0)
+                if is_endless(high) and random.random() < 0.7:
                     self.close(at + way * reach, way > 0)
                 return [(trigger, at + way * n, False) for n in range(low, reach + 1)]
             case f.Count(arg, modulus, residue, False) if wanted:
