@@ -24,7 +24,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[all]"
+	$(BIN)/pip install --quiet --editable ".[sva]"
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python

@@ -1,3 +1,5 @@
+from collections import defaultdict
+
 import pytest
 from click.testing import CliRunner
 
@@ -25,3 +27,14 @@ def cli(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+def pytest_terminal_summary(terminalreporter):
+    """What was skipped, by reason."""
+    skipped = defaultdict(list)
+    for report in terminalreporter.stats.get("skipped", ()):
+        skipped[report.longrepr[2].removeprefix("Skipped: ")].append(report.nodeid.split("::")[0])
+    for reason, files in sorted(skipped.items()):
+        terminalreporter.write_line(f"skipped {len(files)}, {reason}: {', '.join(sorted(set(files)))}")
+    if terminalreporter.config.option.markexpr == "not slow":
+        terminalreporter.write_line("left out: the tests marked slow, which `make test-all` runs")

@@ -18,6 +18,11 @@ from tests.support.corpus import ROOT
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / "examples").rglob("*.md")])
 
 
+def lacks(command):
+    needs_icarus = re.search("iverilog|icarus|fifo|steering|vvp|grade|--dut", command)
+    return {"iverilog"} if needs_icarus and not shutil.which("iverilog") else set()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_a_page(page, tmp_path, monkeypatch):
     text = page.read_text()
@@ -27,14 +32,15 @@ def test_a_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     env = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST")}
     env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"
-    names = {}
+    names, unrun = {}, set()
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if language in ("python", "tl"):
             exec(block if language == "python" else f"import tl2hw; tl2hw.compile({block!r})", names)
         for command, expected in (
             re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE) if language == "console" else ()
         ):
-            if re.search("iverilog|icarus|fifo", command) and not shutil.which("iverilog"):
+            if missing := lacks(command):
+                unrun |= missing
                 continue
             result = subprocess.run(
                 command, shell=True, env=env, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
@@ -45,3 +51,5 @@ def test_a_page(page, tmp_path, monkeypatch):
                 command + "\n" + result.stdout
             )
             assert ".py" in command or "Traceback" not in result.stdout
+    if unrun:
+        pytest.skip(f"the rest of the page passed, but some commands need {', '.join(sorted(unrun))}")

@@ -13,7 +13,7 @@ _FOLDER = Path(os.environ["TL2HW_CORPUS"]).resolve() if os.environ.get("TL2HW_CO
 
 def path(name):
     if _FOLDER is None:
-        pytest.skip("TL2HW_CORPUS is not set")
+        pytest.skip("TL2HW_CORPUS is not set (see docs/installation.md)")
     return _FOLDER / name
 
 
