@@ -39,7 +39,7 @@ def module(ports, assertions):
 
 @corpus.needs("iverilog")
 @pytest.mark.parametrize("width", [1, 8])
-@pytest.mark.parametrize("first", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(BATCH, 200, BATCH))])
+@pytest.mark.parametrize("first", range(0, len(CASES), BATCH))
 def test_the_cases_in_verilog(tmp_path, first, width):
     ports, assertions, inputs, expected = batch(first)
     program = load(tmp_path, module(ports, assertions))
@@ -68,7 +68,7 @@ def test_the_cases_in_verilog(tmp_path, first, width):
 
 
 @corpus.needs("iverilog")
-@pytest.mark.parametrize("first", [150, *(pytest.param(n, marks=pytest.mark.slow) for n in range(0, 150, BATCH))])
+@pytest.mark.parametrize("first", range(0, len(CASES), BATCH))
 def test_the_cases_after_lowering(cli, tmp_path, first):
     ports, assertions, inputs, expected = batch(first)
     cli("lower", "checks.sv", checks_sv=module(ports, assertions))

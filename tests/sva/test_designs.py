@@ -69,6 +69,26 @@ def test_an_interface_port_of_the_top_and_an_interface_as_the_top(tmp_path):
     assert failures(load(tmp_path, source, top="link"), {"req": "10"}) == {"own": [1]}
 
 
+def test_arrays_of_instances_and_of_interfaces(tmp_path):
+    program = load(
+        tmp_path,
+        """interface link(input logic clk); logic req; own: assert property (@(posedge clk) req); endinterface
+        interface bare; logic req; endinterface
+        module leaf(input clk, go); p: assert property (@(posedge clk) go); endmodule
+        module top(input clk, input [1:0] go, bare outer [1:2]); link inner [2] (clk); leaf u [1:0] (clk, go);
+          q: assert property (@(posedge clk) outer[1].req |-> outer[2].req);
+        endmodule""",
+    )
+    trace = {"go": "12", "outer[1].req": "11", "outer[2].req": "10", "inner[0].req": "01", "inner[1].req": "11"}
+    assert failures(program, trace) == {"inner[0].own": [0], "inner[1].own": [], "u[0].p": [1], "u[1].p": [0], "q": [1]}
+
+
+def test_a_wire_that_the_trace_lacks_is_worked_out(cli):
+    source = "module top(input clk, a, b); wire both = a && b; p: assert property (@(posedge clk) !both); endmodule"
+    for table, expected in {"a,b\n1,0\n1,1\n": [1], "a,b,both\n1,0,1\n1,1,0\n": [0]}.items():
+        assert json.loads(cli("run", "top.sv", "t.csv", "--json", top_sv=source, t_csv=table).stdout) == {"p": expected}
+
+
 def test_unpacked_signals_are_read_by_the_member(tmp_path):
     program = load(
         tmp_path,
@@ -180,6 +200,8 @@ def test_an_error_that_may_hide_an_assertion_is_fatal_and_others_warn(tmp_path):
     assert "nothing" in load(tmp_path, source.format("initial $display(nothing);")).warnings[0]
     with pytest.raises(tl2hw.Error, match="NOTHING"):
         load(tmp_path, source.format("if (NOTHING) q: assert property (@(posedge clk) !a);"))
+    with pytest.raises(tl2hw.Error, match="duplicate definition"):
+        load(tmp_path, (source.format("") + "\n") * 2)
     with pytest.raises(tl2hw.Error, match="no clock"):
         load(tmp_path, source.format("q: assert property (a);"))
 

@@ -134,6 +134,8 @@ PACKAGE = """package p;
     return {low, high};
   endfunction
   function automatic int triangle(int n); return n == 0 ? 0 : n + triangle(n - 1); endfunction
+  function automatic int total(down_t all); return all.sum() with (int'(item)); endfunction
+  function automatic int mixed(down_t all); return all.sum() ^ all.or() ^ all.product(); endfunction
   function automatic logic [3:0] pick(down_t all, logic [1:0] at); return all[at % 3]; endfunction
   function automatic logic signed [3:0] delta(word_t w); return w.state == BUSY ? w.delta : w.tag; endfunction
   function automatic logic [3:0] nibble(view_t v, logic at); return v.nibbles[at] ^ v.word.tag; endfunction
@@ -153,6 +155,7 @@ BEYOND_ICARUS = [
         "{b, {0{a}}, f}",
         "{d, d, d, d, d, d, d, d, d} >> (60 + b)",
     ),
+    *("total('{b, c, 4'd6})", "mixed('{b, c, 4'd6})"),
     "72'hab_0000_0000_0000_00cd >> (b * 5)",
 ]
 

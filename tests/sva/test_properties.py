@@ -37,6 +37,7 @@ CASES = {
     "assert property (c |-> pair(a, b, 2).triggered)": [6, 7],
     "assert property (answers(a, pair(b, c, 1)))": [8],
     "assert property (neither(b, c) || !a)": [7],
+    "assert property (inferring(b))": [1, 2, 5, 9],
     "assume property (b dist {0 := 1, 1 := 0})": [1, 2, 5, 9],
     "cover property (a ##[1:2] b)": [1, 2, 5, 9],
     "cover sequence (b[*2])": [2],
@@ -46,6 +47,9 @@ DECLARATIONS = """
     default clocking @(posedge clk); endclocking
     sequence pair(x, y, gap); x ##gap y; endsequence
     property answers(request, response); request |=> response; endproperty
+    property inferring(x, event e = $inferred_clock, untyped off = $inferred_disable);
+      @e disable iff (off) !x;
+    endproperty
     let neither(x, y) = !x && !y;
 """
 

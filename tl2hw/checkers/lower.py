@@ -69,7 +69,7 @@ def lower(paths: Sequence[Path], limits: Limits, elaboration: Elaboration, skip_
             errors.append(error)
             lowering.remove(node, "tl2hw skipped")
     if errors and not skip_unsupported:
-        raise Errors(errors, "`--skip-unsupported` leaves these out, and goes on")
+        raise Errors(errors, "\n".join([*design.warnings, "`--skip-unsupported` leaves these out, and goes on"]))
     if not count and not find(design.files.parsed.root, SyntaxKind.BindDirective):
         hint = "they may need a macro (`-D`), a parameter (`-G`) or another `--top`"
         raise Errors([*errors, Error(f"there is no concurrent assertion to lower; {hint}", str(paths[0]))])

@@ -72,7 +72,7 @@ class Translator:
         kind = _DIRECTIVES.get(site.statement.assertionKind)
         if kind is None:
             raise Unsupported(f"`{site.syntax.keyword.rawText}` is not supported; `assert`, `assume` and `cover` are")
-        expressions = Expressions(site.context.scope, self.naming, lane, self.unknowns, self.limits)
+        expressions = Expressions(site.context, self.naming, lane, self.unknowns, self.limits)
         inferred = procedures.inferred_event(site)
         reader = Properties(expressions, inferred or site.context.clock, strong=kind == "cover")
         if inferred:

@@ -72,7 +72,7 @@ class Design:
         for tree in self._trees:
             self.compilation.addSyntaxTree(tree)
         self._check_top()
-        self._diagnostics = [found for found in self.compilation.getAllDiagnostics() if found.isError()]
+        self._diagnostics = [found for found in self.compilation.getAllDiagnostics() if _matters(found)]
         tops = self.compilation.getRoot().topInstances
         if is_wrapped:
             tops = [member for member in tops[0].body if isinstance(member, ast.InstanceSymbol)]
@@ -97,9 +97,11 @@ class Design:
         return [definition.name for definition in unused if definition.syntax and find(definition.syntax, *ASSERTIONS)]
 
     def _error(self, diagnostic: Any) -> Error:
-        message = re.sub(r"(?<!\w)'([^'\n]+)'(?!\w)", r"`\1`", self._engine.formatMessage(diagnostic))
+        message = re.sub(r"(?<!\w)'`?([^'\n]+)'(?!\w)", r"`\1`", self._engine.formatMessage(diagnostic))
         if diagnostic.code == pyslang.Diags.CouldNotOpenIncludeFile:
             message += "; name its folder with `-I`"
+        elif diagnostic.code == pyslang.Diags.UnknownDirective:
+            message += "; give the file that defines it first, or define it with `-D`"
         return Error(message, self.files.span(diagnostic.location))
 
     def error_in(self, node: Any) -> Error | None:
@@ -150,9 +152,17 @@ class Design:
         defined = {definition.name for definition in self.compilation.getDefinitions()}
         for bind in find(self.files.tree.root, SyntaxKind.BindDirective):
             target = bind.target.getFirstToken().valueText
+            bound = bind.instantiation.type.valueText
             if identity(bind.instantiation) not in made and (target in present or target not in defined):
                 message = f"this `bind` or `{target}` is not below the top, so its assertions are not checked"
+                if bound in (hierarchy.top.name for hierarchy in hierarchies):
+                    message = f"no file defines `{target}`, so `{bound}` stands alone, with the names of its own ports"
                 self.warnings.append(warning(message, self.files.span_of(bind)))
+
+
+def _matters(diagnostic: Any) -> bool:
+    # slang only warns of a second module of one name, and drops the first with its assertions.
+    return bool(diagnostic.isError() or diagnostic.code == pyslang.Diags.DuplicateDefinition)
 
 
 def _compilation_options(elaboration: Elaboration) -> Any:

@@ -17,6 +17,7 @@ from ..logic.formula import FALSE, TRUE, Formula
 from . import functions, operators, selects, system_functions, values
 from .refusal import Unsupported, invalid
 from .signals import Lane, Naming, Signal
+from .sites import Context
 from .values import Value
 
 _CASE_EQUALITIES = (ast.BinaryOperator.CaseEquality, ast.BinaryOperator.CaseInequality)
@@ -44,14 +45,15 @@ class Expressions:
     triggered: Callable[[Any], Formula]
     """Where a named sequence ends."""
 
-    def __init__(self, scope: Any, naming: Naming, lane: Lane, unknowns: Unknowns, limits: Limits) -> None:
+    def __init__(self, context: Context, naming: Naming, lane: Lane, unknowns: Unknowns, limits: Limits) -> None:
         self.naming, self.lane, self.limits = naming, lane, limits
+        self.default_disable = context.disable
         self.locals: dict[Any, Value] = {}
         """The variables of the function being called, or of the loops around the assertion."""
         self.symbols_read: list[Any] = []
         self.parts: list[tuple[Any, Formula]] = []
         """Each condition, and each comparison within one, innermost first."""
-        self._context = ast.EvalContext(scope)
+        self._context = ast.EvalContext(context.scope)
         self._unknowns = unknowns
         self._reads_unknown = unknowns.everywhere
         self._assigned: list[Any] = []

@@ -27,7 +27,7 @@ _UNARY: dict[UnaryOperator, Callable[[Value], Value]] = {
     UnaryOperator.BitwiseXnor: lambda a: invert(values.reduce_xor(a)),
     UnaryOperator.LogicalNot: lambda a: invert(reduce_or(a)),
 }
-_SIGNLESS: dict[BinaryOperator, Callable[[Value, Value], Value]] = {
+SIGNLESS: dict[BinaryOperator, Callable[[Value, Value], Value]] = {
     BinaryOperator.Add: lambda a, b: values.arithmetic(buses.add(a.ones, b.ones), a, b),
     BinaryOperator.Subtract: lambda a, b: values.arithmetic(buses.subtract(a.ones, b.ones), a, b),
     BinaryOperator.Multiply: lambda a, b: values.arithmetic(buses.multiply(a.ones, b.ones), a, b),
@@ -79,4 +79,4 @@ def binary(expression: Any, left: Value, right: Value, limits: Limits) -> Value:
             if expression.right.type.isSigned and right.ones[-1] is not FALSE:
                 raise Unsupported("an exponent that may be negative is not supported", expression)
             return values.power(left, right)
-    return _SIGNLESS[operator](left, right)
+    return SIGNLESS[operator](left, right)

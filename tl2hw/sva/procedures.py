@@ -37,12 +37,12 @@ def inferred_event(site: Site) -> Any:
     timing = timed.timing if isinstance(timed, ast.TimedStatement) else None
     events = timing.events if isinstance(timing, ast.EventListControl) else [timing]
     if all(isinstance(event, ast.SignalEventControl) for event in events):
+        if explicit := _own_event(site, events):
+            return explicit
         read = {name.symbol for name in find(timed.stmt, ast.ExpressionKind.NamedValue)}
         unread = [event for event in events if getattr(event.expr, "symbol", None) not in read]
         if len(events) == 1 or len(unread) == 1:
             return (unread or events)[0]
-        if explicit := _own_event(site, events):
-            return explicit
     raise Unsupported("its procedure has no one clock, so it is not known when an attempt starts")
 
 

@@ -26,7 +26,7 @@ class Properties:
         self.expressions = expressions
         self.clocks: dict[Clock, Any] = {}
         self.disable: Formula | None = None
-        self._event = event
+        self._event = self._inferred_event = event
         self._strong = strong
         """What a bare sequence is: strong in a `cover`, and weak elsewhere."""
         expressions.note_clock, expressions.triggered = self.note_clock, self._triggered
@@ -73,6 +73,8 @@ class Properties:
                 return Holds(self._sequence(node.expr), node.strength == ast.StrongWeakAssertionExpr.Strength.Strong)
             case ast.ClockingAssertionExpr():
                 outer, self._event = self._event, node.clocking
+                if getattr(getattr(node.clocking, "expr", None), "subroutineName", None) == "$inferred_clock":
+                    self._event = self._inferred_event
                 read, self._event = self._read(node.expr, outermost), outer
                 return read
             case ast.DisableIffAssertionExpr():

@@ -15,7 +15,7 @@ from .clocks import Clock
 from .design import Design
 from .expressions import Unknowns
 from .options import Elaboration
-from .signals import Lane, Naming, path_below
+from .signals import Lane, Naming
 from .sites import Hierarchy, Site
 
 
@@ -49,7 +49,8 @@ def read_assertions(
         except Error as error:
             errors.append(error)
     if errors and not (skip_unsupported and by_clock):
-        raise Errors(errors, "`--skip-unsupported` goes on with the other assertions" if by_clock else "")
+        hint = "`--skip-unsupported` goes on with the other assertions" if by_clock else ""
+        raise Errors(errors, "\n".join([*design.warnings, hint]).strip())
 
     warnings = (*design.warnings, *(warning(f"skipped: {error.message}", error.where) for error in errors))
     specs: list[Spec] = []
@@ -84,9 +85,7 @@ def _top(design: Design) -> Hierarchy:
 def _named_sites(design: Design, hierarchy: Hierarchy) -> dict[str, Site]:
     named: dict[str, Site] = {}
     for site in hierarchy.sites:
-        scope, wanted = site.context.scope, own_name(design, site.syntax)
-        if scope is not hierarchy.top.body:
-            wanted = f"{path_below(hierarchy.top, scope) or scope.hierarchicalPath}.{wanted}"
+        wanted = ".".join(filter(None, [hierarchy.path(site.context.scope), own_name(design, site.syntax)]))
         name, count = wanted, 1
         while name in named:
             count += 1

@@ -13,7 +13,7 @@ from ..logic import buses
 from ..logic.domain import Domain, Field
 from . import values
 from .refusal import Unsupported
-from .sites import Hierarchy, is_bound
+from .sites import Hierarchy, is_bound, path_below
 from .values import Value
 
 
@@ -86,7 +86,9 @@ def _mask_name(name: str) -> str:
 
 def _field(signal: Signal) -> Field:
     kind = signal.type
-    field = Field(signal.name, 0, kind.bitWidth, signed=kind.isSigned)
+    # A waveform does not have the space that ends an escaped name.
+    alias = signal.name.replace(" ", "") if " " in signal.name else None
+    field = Field(signal.name, 0, kind.bitWidth, signed=kind.isSigned, alias_of=alias)
     if kind.isEnum:
         named = [(member.name, member.value.value) for member in kind]
         labels = tuple((name, int(value) % (1 << kind.bitWidth)) for name, value in named if not value.hasUnknown)
@@ -108,13 +110,8 @@ class Naming:
         return Signal(self.name(symbol), symbol.type.canonicalType, (order.setdefault(symbol, len(order)),))
 
     def name(self, symbol: Any) -> str:
-        path = path_below(self.hierarchy.top, symbol)
-        if path is not None:
+        if path := self.hierarchy.path(symbol):
             return path
-        # slang makes up the interfaces that the top's ports need, and names them after the ports.
-        instance = symbol.parentScope.containingInstance
-        if instance and instance.definition.definitionKind == ast.DefinitionKind.Interface:
-            return str(symbol.hierarchicalPath).removeprefix("$root.")
         raise Unsupported(f"`{symbol.hierarchicalPath}` is outside the top module `{self.hierarchy.top.name}`")
 
     def source(self, symbol: Any, is_clock: bool = False) -> Any:
@@ -126,11 +123,10 @@ class Naming:
         body = symbol.parentScope.containingInstance
         if body is None:
             return None
-        is_hidden = is_bound(body.parentInstance)
+        is_hidden = is_bound(body.parentInstance) or not self._is_traced(symbol.name)
         driver = _connection(body, symbol)
         if driver is None:
             drivers = self.hierarchy.assignments.get(symbol, [])
-            is_hidden = is_hidden or not self._is_traced(symbol.name)
             if len(drivers) != 1 or not (is_hidden or is_clock):
                 return None
             driver = drivers[0]
@@ -163,14 +159,9 @@ class LocalNaming(Naming):
         return None
 
 
-def path_below(scope: Any, symbol: Any) -> str | None:
-    prefix, path = f"{scope.hierarchicalPath}.", str(symbol.hierarchicalPath)
-    return path.removeprefix(prefix) if path.startswith(prefix) else None
-
-
 def _connection(body: Any, symbol: Any) -> Any:
     instance = body.parentInstance
-    if instance is None or len(instance.arrayPath):
+    if instance is None:
         return None
     for port in body.portList:
         is_input = isinstance(port, ast.PortSymbol) and port.direction == ast.ArgumentDirection.In
@@ -191,5 +182,6 @@ def _is_plain(expression: Any) -> bool:
                 expression.op in inversions and expression.operand.type.bitWidth == 1 and _is_plain(expression.operand)
             )
         case ast.ElementSelectExpression():
-            return expression.selector.constant is not None and _is_plain(expression.value)
+            is_fixed = isinstance(expression.selector, ast.IntegerLiteral) or expression.selector.constant is not None
+            return is_fixed and _is_plain(expression.value)
     return isinstance(expression, ast.ValueExpressionBase | ast.IntegerLiteral | ast.UnbasedUnsizedIntegerLiteral)

@@ -57,6 +57,8 @@ class Hierarchy:
     """Instances of modules that no file defines."""
     assignments: dict[Any, list[Any]] = field(default_factory=dict)
     """For each signal that is continuously assigned as a whole, the values assigned."""
+    ports: dict[Any, str] = field(default_factory=dict)
+    """The name of each interface on the top's ports, by its body."""
     order: dict[Any, int] = field(default_factory=dict)
     """Every symbol's place among the declarations."""
 
@@ -64,11 +66,29 @@ class Hierarchy:
     def below(top: Any) -> Hierarchy:
         hierarchy = Hierarchy(top, instances=[top])
         # slang makes up an interface for each of the top's ports that needs one.
-        ports = [port for port in top.body.portList if isinstance(port, ast.InterfacePortSymbol)]
-        for interface in _members([port.connection[0] for port in ports if port.connection[0] is not None]):
-            hierarchy._enter(Context(interface.body))
+        for port in top.body.portList:
+            if isinstance(port, ast.InterfacePortSymbol) and port.connection[0] is not None:
+                hierarchy._enter_port(port.name, port.connection[0])
         hierarchy._enter(Context(top.body))
         return hierarchy
+
+    def path(self, symbol: Any) -> str | None:
+        """From the top, if it is below the top or one of its ports."""
+        body = symbol if isinstance(symbol, ast.InstanceBodySymbol) else symbol.parentScope.containingInstance
+        while body is not None and body is not self.top.body and body not in self.ports:
+            scope = body.parentInstance.parentScope
+            body = None if scope is None else scope.containingInstance
+        if body is None:
+            return None
+        return ".".join(filter(None, [self.ports.get(body), path_below(body, symbol)]))
+
+    def _enter_port(self, name: str, interface: Any) -> None:
+        if isinstance(interface, ast.InstanceArraySymbol):
+            for index, element in enumerate(interface.elements, interface.range.lower):
+                self._enter_port(f"{name}[{index}]", element)
+        else:
+            self.ports[interface.body] = name
+            self._enter(Context(interface.body))
 
     def _enter(self, outer: Context) -> None:
         context = _with_defaults(outer)
@@ -90,6 +110,11 @@ class Hierarchy:
                 case ast.ContinuousAssignSymbol() if not member.assignment.bad and not member.delay:
                     if isinstance(target := member.assignment.left, ast.NamedValueExpression):
                         self.assignments.setdefault(target.symbol, []).append(member.assignment.right)
+
+
+def path_below(scope: Any, symbol: Any) -> str | None:
+    prefix, path = f"{scope.hierarchicalPath}.", str(symbol.hierarchicalPath)
+    return path.removeprefix(prefix) if path.startswith(prefix) else None
 
 
 def is_bound(instance: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 from pyslang import ast
@@ -10,12 +11,20 @@ from ..logic import buses
 from ..logic.buses import both, either
 from ..logic.derived import negate
 from ..logic.formula import FALSE, TRUE
-from . import values
+from . import operators, values
 from .refusal import Unsupported
 from .values import Value
 
 if TYPE_CHECKING:
     from .expressions import Expressions
+
+_REDUCTIONS = {
+    "sum": ast.BinaryOperator.Add,
+    "product": ast.BinaryOperator.Multiply,
+    "and": ast.BinaryOperator.BinaryAnd,
+    "or": ast.BinaryOperator.BinaryOr,
+    "xor": ast.BinaryOperator.BinaryXor,
+}
 
 
 def call(expressions: Expressions, expression: Any) -> Value:
@@ -41,6 +50,11 @@ def call(expressions: Expressions, expression: Any) -> Value:
             return _count_bits(expressions, expression).resized(width)
         case "$clog2":
             return _clog2(expressions.value(arguments[0])).resized(width)
+        case "$inferred_disable":
+            default = expressions.default_disable
+            return values.flag(expressions.condition(default) if default else FALSE)
+        case "sum" | "product" | "and" | "or" | "xor":
+            return _reduction(expressions, expression)
         case "triggered":
             return values.flag(expressions.triggered(arguments[0]))
     raise Unsupported(f"`{name}` is not supported", expression)
@@ -78,6 +92,25 @@ def _count_bits(expressions: Expressions, expression: Any) -> Value:
     pairs = zip(value.zeros, value.ones, strict=True)
     chosen = tuple(either(zero if 0 in digits else FALSE, one if 1 in digits else FALSE) for zero, one in pairs)
     return values.known(buses.count_ones(chosen))
+
+
+def _reduction(expressions: Expressions, expression: Any) -> Value:
+    array, (term, item) = expression.arguments[0], _with_clause(expression)
+    whole, size = expressions.value(array), array.type.arrayElementType.bitstreamWidth
+    terms = []
+    for offset in range(0, len(whole), size):
+        element = whole.part(offset, size)
+        if term:
+            expressions.locals[item] = element
+            element = expressions.value(term)
+            del expressions.locals[item]
+        terms.append(element)
+    return reduce(operators.SIGNLESS[_REDUCTIONS[expression.subroutineName]], terms)
+
+
+def _with_clause(expression: Any) -> tuple[Any, Any]:
+    info = expression.subroutine.extraInfo
+    return getattr(info, "iterExpr", None), getattr(info, "iterVar", None)
 
 
 def _clog2(value: Value) -> Value:
