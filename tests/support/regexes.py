@@ -4,7 +4,11 @@ import re
 
 import pytest
 
+from click.testing import CliRunner
+
 import tl2hw
+from tl2hw.cli import main
+from tl2hw.logic import pattern as p
 
 ATOMS = ["a", "a", "b", "b", "c", "[ab]", "[^a]", ".", " ", r"\n", r"\w"]
 ANCHORS = ["^", "$", r"\b", r"\B", "(?=a)", "(?!ab)", "(?<=b)", "(?<!ab)", "(?=[ab]{1,3}c)", "(?m:$)"]
@@ -17,6 +21,28 @@ def random_regex(random, depth, anchors=0.15):
     parts = [random_regex(random, random.randrange(depth), anchors) for _ in range(random.randint(2, 3))]
     body = f"(?:{random.choice(['', '', '|']).join(parts)})"
     return random.choice([body, body + random.choice(REPEATS), body + random.choice(ATOMS) + random.choice(REPEATS)])
+
+
+def random_pattern(random, depth, atoms, repeats):
+    if depth == 0:
+        return random.choice(atoms) + random.choice(["", "", *repeats])
+    parts = [random_pattern(random, random.randrange(depth), atoms, repeats) for _ in range(random.randint(1, 3))]
+    return f"(?:{random.choice(['', '', '|']).join(parts)})" + random.choice([""] * 2 * len(repeats) + repeats)
+
+
+def spell(pattern, random):
+    """A printable text that matches a pattern over bytes, unless one of its assertions happens to fail."""
+    match pattern:
+        case p.Symbol(condition):
+            return random.choice([chr(code) for code in [9, 10, *range(32, 127)] if condition.values >> code & 1] or "?")
+        case p.Concat(parts):
+            return "".join(spell(part, random) for part in parts)
+        case p.Choice(options):
+            return spell(random.choice(options), random)
+        case p.Repeat(body, low, high):
+            rounds = random.randint(low, low + 2 if high is None else min(high, low + 2))
+            return "".join(spell(body, random) for _ in range(rounds))
+    return ""
 
 
 def random_text(random, length):
@@ -84,5 +110,9 @@ def check_against_hyperscan(folder, lines, texts, engines=("reference", "numpy")
         wanted = {(f"r{id_}", end) for id_, _, end in matches if end}
         for engine in engines:
             found = {(name, end) for name, ends in found_ends(program, text.encode(), engine).items() for end in ends}
-            assert found == wanted, (engine, lines, text, found ^ wanted)
+            assert found == wanted, (engine, lines, text, found - wanted, wanted - found)
     return program
+
+
+def tl2hw_command(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)))

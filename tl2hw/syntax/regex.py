@@ -74,6 +74,8 @@ def parse_text(body: Span, symbols: Symbols, limits: Limits) -> list[int]:
 
 def _ends_before_the_frame(pattern: p.Pattern, first_only: bool) -> bool:
     """Whether every match that counts is sure to end at offset 0."""
+    if isinstance(pattern, p.Concat) and any(isinstance(part, p.Symbol) for part in pattern.parts):
+        return False
     if not p.has_anchors(pattern):
         return first_only and p.matches_empty(pattern)
     if Widths()(pattern).most:

@@ -100,6 +100,7 @@ class Parser(AtomReader):
         self.captures = 0
         self.references: list[tuple[int, int]] = []
         self.prefilter: Prefilter | None = None
+        self._symbols: dict[int, p.Pattern] = {}
         self.uses_utf8 = False
         self.last_literal: tuple[p.Pattern | None, int] = None, 0
         self.last_cased = -1
@@ -289,4 +290,8 @@ class Parser(AtomReader):
             raise self.error(f"`{self.span(start).text}` is not a letter of the alphabet", start)
 
     def _symbol(self, mask: int) -> p.Pattern:
-        return Character(mask) if self.mode.utf8 and mask > ASCII else p.Symbol(self.symbols.condition(mask))
+        if self.mode.utf8 and mask > ASCII:
+            return Character(mask)
+        if mask not in self._symbols:
+            self._symbols[mask] = p.Symbol(self.symbols.condition(mask))
+        return self._symbols[mask]

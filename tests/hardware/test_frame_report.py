@@ -1,0 +1,52 @@
+"""Look-ahead to the frame's end, which a circuit can report only for whole frames."""
+
+from itertools import product
+
+import pytest
+
+import tl2hw
+from tests.support.regexes import ends, tl2hw_command
+from tl2hw.compiler.frame_report import for_frame_report
+from tl2hw.vector.ir import Op
+
+REGEXES = [
+    "^(?!.*bb).*ca",
+    "^(?=.*a)(?=.*b)(?!.*cc).",
+    "(?=.*c)^a|b(?=.*aa)",
+    "^(?=.*a)",
+    "^(?=a*)(?!b*c)a*",
+    "a(?!.*b)",
+    "a(?=.*c)b",
+    r"^(?!.*c$).*\bb",
+]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("regex", REGEXES)
+def test_the_last_bit_says_whether_it_matched_anywhere(regex):
+    program = tl2hw.Program(for_frame_report(tl2hw.compile(f"/{regex}/")._runner.spec))
+    program._runner.plan.require_bounded_future()
+    for text in ("".join(letters) for size in range(1, 5) for letters in product("abc", repeat=size)):
+        assert program.run(text)["out"][-1] == bool(ends(regex, text)), text
+
+
+def test_anchored_look_ahead_needs_no_automaton():
+    words = "".join(f"(?=.*{word})" for word in ("one", "two", "three", "four", "five", "six", "seven", "eight"))
+    plan = tl2hw.Program(for_frame_report(tl2hw.compile(f"/^{words}(?!.*debug).*error/")._runner.spec))._runner.plan
+    assert not {plan.graph.nodes[index].op for index in plan.cone()} & {Op.MACHINE, Op.PRODUCT}
+
+
+@pytest.mark.parametrize("regex", ["^(?!.*debug).*error", "a(?!.*b)"])
+def test_the_advice_gives_a_circuit_that_verifies(tmp_path, regex):
+    refused = tl2hw_command("compile", "-e", f"/{regex}/", "-o", tmp_path)
+    assert refused.exit_code == 2 and "--report frame" in refused.stderr
+    (tmp_path / "log.txt").write_text("an error\nerror in debug\ndebug error\nba\nab\nerror\n")
+    options = ["--frames", "lines", "-w", "4", "--report", "frame", "--sim", "amaranth"]
+    verified = tl2hw_command("verify", "-e", f"/{regex}/", tmp_path / "log.txt", *options)
+    assert verified.exit_code == 0, verified.output
+
+
+def test_such_rules_can_be_skipped(tmp_path):
+    (tmp_path / "x.rules").write_text("/a(?!.*b)/\n/c(?=d)/\n")
+    result = tl2hw_command("verify", tmp_path / "x.rules", "-w", "2", "--skip-unsupported", "--sim", "amaranth")
+    assert result.exit_code == 0 and "skipped `r0`" in result.stderr and "`r1`" not in result.stderr, result.output

@@ -1,0 +1,245 @@
+"""Hyperscan's rule files: flags, extended parameters, shared ids and combinations."""
+
+import re
+import warnings
+from itertools import product
+from random import Random
+
+import pytest
+
+import tl2hw
+from tests.support.circuits import check_circuit
+from tests.support.regexes import (
+    check_against_hyperscan,
+    ends_by_backtracking,
+    found_ends,
+    load_rules,
+    random_pattern,
+    tl2hw_command,
+)
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+ATOMS = ["a", "a", "b", "c", "[ab]", ".", "(?:abc)"]
+REPEATS = ["*", "+", "?", "{1,3}", "{2}"]
+ENGINES = ("reference", "numpy", "jit")
+
+
+def texts_of(random, count, longest=10):
+    """Hyperscan does not scan a text that is shorter than every rule, so these have two bytes or more."""
+    return ["".join(random.choices(random.choice(["ab", "abc"]), k=random.randint(2, longest))) for _ in range(count)]
+
+
+def test_every_kind_of_rule_in_every_engine_and_in_a_circuit(tmp_path):
+    lines = [
+        "1:/ab/H",
+        "2:/a.c/LV",
+        "3:/b/P{min_offset=4}",
+        "4:/c/W{ min_offset=2, max_offset=5 }",
+        "5:/a.*c/{min_length=5}",
+        "6:/abc/{edit_distance=1}",
+        "7:/^abc/{hamming_distance=1}",
+        "8:/aa/",
+        "8:/cc/",
+        "9:/ba/Q",
+        "10:/9 & !8/C",
+        "11:/!9/C",
+        "12:/ac/H",
+        "12:/ca/H",
+        "13:/é+c/8",
+    ]
+    texts = [*texts_of(Random(0), 12), "aééc"]
+    program = check_against_hyperscan(tmp_path, lines, texts, ENGINES)
+    assert program.outputs == [f"r{n}" for n in range(1, 14) if n != 9]
+    check_circuit(program, 3, [text.encode() for text in texts])
+
+
+def test_order_and_suffix(tmp_path):
+    (tmp_path / "x.regex").write_text("2:/1 & 07/C\n1:/a/OQ\n7:/b/Q\n")
+    assert found_ends(tl2hw.load(tmp_path / "x.regex"), "abba") == {"r2": [2, 3, 4]}
+
+
+def test_random_parameters_agree_with_hyperscan(tmp_path):
+    random, compared = Random(1), 0
+    for _ in range(60):
+        settings = [f"min_length={random.randint(1, 6)}", f"min_offset={random.randint(0, 5)}", "max_offset=8"]
+        chosen = ",".join(random.sample(settings, random.randint(1, 3)))
+        line = f"1:/{random_pattern(random, 2, ATOMS, REPEATS)}/V{random.choice(['', 'H'])}{{{chosen}}}"
+        compared += bool(check_against_hyperscan(tmp_path, [line], texts_of(random, 4)))
+    assert compared > 40
+
+
+def test_random_combinations_agree_with_hyperscan(tmp_path):
+    random = Random(2)
+
+    def expression(depth):
+        inner = random.choice("&|").join(expression(random.randrange(depth)) for _ in range(2)) if depth else None
+        return random.choice(["", "!"]) + (f"({inner})" if inner else random.choice("123"))
+
+    lines = ["1:/ab/Q", "2:/cc/H", "3:/aa/"]
+    for number in range(4, 24):
+        body = f"{expression(2)} {random.choice('&|')} {expression(0)} {random.choice('&|')} {expression(1)}"
+        lines.append(f"{number}:/{body}/C{random.choice(['', 'H', '{min_offset=3}'])}")
+    assert check_against_hyperscan(tmp_path, lines, texts_of(random, 16))
+
+
+def distance(word, text, gaps):
+    if not gaps:
+        return sum(map(str.__ne__, word, text)) if len(word) == len(text) else 99
+    row = list(range(len(text) + 1))
+    for i, letter in enumerate(word, 1):
+        above, row = row, [i]
+        for j, other in enumerate(text, 1):
+            row.append(min(above[j] + 1, row[-1] + 1, above[j - 1] + (letter != other)))
+    return row[-1]
+
+
+@pytest.mark.parametrize("kind", ["edit", "hamming"])
+def test_approximate_patterns_agree_with_the_distance_to_each_of_their_words(tmp_path, kind):
+    random = Random(kind)
+    every_word = ["".join(letters) for size in range(8) for letters in product("abc", repeat=size)]
+    for _ in range(20):
+        pattern, edits = random_pattern(random, 2, ATOMS[:4], REPEATS) + "cb", random.randint(1, 2)
+        anchor = random.choice(["", "^"])
+        program = load_rules(tmp_path, f"/{anchor}{pattern}/{{{kind}_distance={edits}}}")
+        words = list(filter(re.compile(pattern).fullmatch, every_word))
+        for text in texts_of(random, 3, longest=5):
+            expected = [
+                end
+                for end in range(1, len(text) + 1)
+                for parts in [{text[start:end] for start in range(1 if anchor else end + 1)}]
+                if any(distance(word, part, kind == "edit") <= edits for word in words for part in parts)
+            ]
+            for engine in ("reference", "numpy"):
+                assert found_ends(program, text, engine)["r0"] == expected, (engine, anchor, pattern, edits, text)
+
+
+@pytest.mark.parametrize("kind", ["edit", "hamming"])
+def test_approximate_patterns_agree_with_hyperscan(tmp_path, kind):
+    """Hyperscan misses substitutions in a repeat that ends a Hamming pattern's option, so those have no repeats."""
+    random, compared = Random(kind), 0
+    for _ in range(30):
+        pattern = random.choice(["", "^"]) + random_pattern(random, 2, ATOMS, REPEATS if kind == "edit" else ["?"])
+        line = f"1:/{pattern}cab/{{{kind}_distance={random.randint(1, 2)}}}"
+        compared += bool(check_against_hyperscan(tmp_path, [line], texts_of(random, 4, longest=14)))
+    assert compared > 20
+
+
+def test_an_edit_touches_a_whole_character(tmp_path):
+    program = load_rules(tmp_path, "/^müde$/8{edit_distance=1}")
+    for engine in ("reference", "numpy"):
+        found = [found_ends(program, text.encode(), engine)["r0"] for text in ("mude", "m一de", "müüde", "mdé")]
+        assert found == [[4], [6], [7], []]
+
+
+def test_approximate_text_grows_with_length_times_distance(tmp_path):
+    def size(length, edits):
+        text = "".join(Random(0).choices("acgt", k=length))
+        return len(load_rules(tmp_path, f"/{text}/{{edit_distance={edits}}}")._runner.plan.cone())
+
+    assert size(200, 6) < 6 * 200 * 7
+
+
+@pytest.mark.parametrize(
+    "regex", [r"(a|bc)-\1", r"(\ba)-\1", r"(a)(?i)\1", r"(a|b)(?!\1).", r"(?P<x>.)(?>(?P=x)|a)b", r"(a|b)\1*+b"]
+)
+def test_a_prefilter_misses_no_match(tmp_path, regex):
+    program, random = load_rules(tmp_path, f"/{regex}/P"), Random(0)
+    texts = ["a-a bc-bc aA", *("".join(random.choices("aab", k=8)) for _ in range(6))]
+    expected = [set(ends_by_backtracking(regex.replace("(?i)\\1", "(?i:\\1)"), text)) for text in texts]
+    assert any(expected)
+    assert all(ends <= set(found_ends(program, text)["r0"]) for text, ends in zip(texts, expected, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("line", "column", "cause"),
+    [
+        ("3:/a/k", 6, "`k` is not a regex flag"),
+        ("3:/a/{min_ofset=1}", 7, "did you mean `min_offset`"),
+        ("3:/a/{min_offset=-1}", 7, "expected a parameter and a number"),
+        ("3:/a/{min_offset=1", 6, "must be closed"),
+        ("3:/a/{min_offset=3,max_offset=2}", 7, "3 > 2"),
+        ("3:/a/{edit_distance=1,hamming_distance=1}", 7, "either"),
+        (r"3:/\ba/{edit_distance=1}", 8, "cannot be matched approximately"),
+        ("3:/a*/{min_length=999999999}", 7, "over the limit"),
+        ("3:/abc/{edit_distance=99999999}", 8, "over the limit"),
+        ("1:/b/H", 1, "must agree on the flag `H`"),
+        ("3:/1 & 9/C", 8, "no rule has the id `9`"),
+        ("3:/1 & 2/C", 8, "cannot be combined"),
+        ("3:/1 &/C", 7, "expected the id"),
+        ("3:/(1/C", 4, "never closed"),
+        ("3:/1 1/C", 6, "expected `&` or `|`"),
+        ("3:/1/Ci", 6, "takes only"),
+    ],
+)
+def test_refusals_name_the_cause(tmp_path, line, column, cause):
+    with pytest.raises(tl2hw.Error, match=rf"x\.rules:3:{column}: error: .*{cause}"):
+        load_rules(tmp_path, "1:/a/", "2:/!1/C", line)
+
+
+def test_a_list_needs_an_output(tmp_path):
+    with pytest.raises(tl2hw.Error, match="every rule has the flag `Q`"):
+        load_rules(tmp_path, "1:/a/Q")
+
+
+def test_bad_rules_are_reported_together_or_skipped(tmp_path):
+    rules, text = tmp_path / "x.rules", tmp_path / "in.txt"
+    rules.write_text("\n".join(["/a/", *[r"/(a)\1/", "/b/k"] * 10, "/b/", "30:/!1/C"]))
+    text.write_text("ab")
+    refused = tl2hw_command("run", rules, text)
+    assert refused.exit_code == 2
+    assert re.findall(r"x\.rules:(\d+):\d+: error", refused.stderr) == [*map(str, range(2, 22)), "23"]
+    skipped = tl2hw_command("run", rules, text, "--skip-unsupported")
+    assert (skipped.exit_code, skipped.stdout) == (0, "r0\t0\nr21\t1\n")
+    assert re.findall(r"skipped `r(\d+)`", skipped.stderr) == [*map(str, range(1, 21)), "30"]
+    picked = tl2hw_command("run", rules, text, "--rule", "r21")
+    assert (picked.exit_code, picked.stdout, picked.stderr) == (0, "r21\t1\n", "")
+    both = tl2hw_command("run", rules, text, "--rule", "r21", "--rule", "r2", "--skip-unsupported")
+    assert (both.exit_code, both.stdout, both.stderr.count("skipped")) == (0, "r21\t1\n", 1)
+    alone = tl2hw_command("run", rules, text, "--rule", "r2", "--skip-unsupported")
+    assert (alone.exit_code, alone.stderr.count("error:")) == (2, 1)
+
+
+def warnings_of(load):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        program = load()
+    return program, [str(warning.message) for warning in caught]
+
+
+@pytest.mark.parametrize("in_spec", [False, True])
+@pytest.mark.parametrize(
+    ("rule", "text", "cause", "released", "advised"),
+    [
+        ("/gr[üu]n/", "grün", "UTF-8 mode", [], [5]),
+        ("/café?s/", "cafs", "UTF-8 mode", [], [4]),
+        ("/Müller/i", "MÜLLER", "UTF-8 mode", [], [7]),
+        (r"/\p{Lu}/", "é", "UTF-8 mode", [1], []),
+        ("/^(?=.*a)(?=.*b)/", "ba", "empty and at offset 0", [], [1]),
+        ("/^(?=a)|^(?=b)/", "ab", "empty and at offset 0", [], [1]),
+    ],
+)
+def test_a_misreading_warns_and_its_advice_works(tmp_path, in_spec, rule, text, cause, released, advised):
+    def load(rule):
+        return warnings_of(lambda: tl2hw.compile(rule) if in_spec else load_rules(tmp_path, rule))
+
+    program, (message, *_) = load(rule)
+    assert cause in message
+    assert list(found_ends(program, text.encode()).values()) == [released]
+    program, messages = load(re.search("write `(.*?)`", message)[1])
+    assert (list(found_ends(program, text.encode()).values()), messages) == ([advised], [])
+
+
+@pytest.mark.parametrize("path", ["/home/ms", "/usr/local/", "/tmp/8", "/usr/bin", "/etc", "/var/a.log"])
+def test_a_path_is_not_taken_for_a_regex_in_silence(tmp_path, path):
+    try:
+        _, (message,) = warnings_of(lambda: load_rules(tmp_path, path))
+    except tl2hw.Error as error:
+        message = error.message
+    program, messages = warnings_of(lambda: load_rules(tmp_path, re.search("write `(.*?)`", message)[1]))
+    assert (found_ends(program, f"x{path}"), messages) == ({"r0": [len(path) + 1]}, [])
+
+
+@pytest.mark.parametrize("rule", ["/café/", "/(?:é)+/", "/空/i", r"/[\xc3\xa9]/", "1:/home/ms", "/home/i", "/^$/m"])
+def test_rules_that_mean_what_they_say_do_not_warn(tmp_path, rule):
+    assert warnings_of(lambda: load_rules(tmp_path, rule))[1] == []
