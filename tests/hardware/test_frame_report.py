@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 import tl2hw
-from tests.support.regexes import ends, tl2hw_command
+from tests.support.regexes import ends
 from tl2hw.compiler.frame_report import for_frame_report
 from tl2hw.vector.ir import Op
 
@@ -37,16 +37,14 @@ def test_anchored_look_ahead_needs_no_automaton():
 
 
 @pytest.mark.parametrize("regex", ["^(?!.*debug).*error", "a(?!.*b)"])
-def test_the_advice_gives_a_circuit_that_verifies(tmp_path, regex):
-    refused = tl2hw_command("compile", "-e", f"/{regex}/", "-o", tmp_path)
-    assert refused.exit_code == 2 and "--report frame" in refused.stderr
-    (tmp_path / "log.txt").write_text("an error\nerror in debug\ndebug error\nba\nab\nerror\n")
+def test_the_advice_gives_a_circuit_that_verifies(cli, regex):
+    assert "--report frame" in cli("compile", "-e", f"/{regex}/", status=2).stderr
+    log = "an error\nerror in debug\ndebug error\nba\nab\nerror\n"
     options = ["--frames", "lines", "-w", "4", "--report", "frame", "--sim", "amaranth"]
-    verified = tl2hw_command("verify", "-e", f"/{regex}/", tmp_path / "log.txt", *options)
-    assert verified.exit_code == 0, verified.output
+    assert cli("verify", "-e", f"/{regex}/", "log.txt", *options, log_txt=log).stdout.startswith("ok")
 
 
-def test_such_rules_can_be_skipped(tmp_path):
-    (tmp_path / "x.rules").write_text("/a(?!.*b)/\n/c(?=d)/\n")
-    result = tl2hw_command("verify", tmp_path / "x.rules", "-w", "2", "--skip-unsupported", "--sim", "amaranth")
-    assert result.exit_code == 0 and "skipped `r0`" in result.stderr and "`r1`" not in result.stderr, result.output
+def test_such_rules_can_be_skipped(cli):
+    options = ["-w", "2", "--skip-unsupported", "--sim", "amaranth"]
+    warnings = cli("verify", "x.rules", *options, x_rules="/a(?!.*b)/\n/c(?=d)/\n").stderr
+    assert "skipped `r0`" in warnings and "`r1`" not in warnings

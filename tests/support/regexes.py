@@ -4,10 +4,7 @@ import re
 
 import pytest
 
-from click.testing import CliRunner
-
 import tl2hw
-from tl2hw.cli import main
 from tl2hw.logic import pattern as p
 
 ATOMS = ["a", "a", "b", "b", "c", "[ab]", "[^a]", ".", " ", r"\n", r"\w"]
@@ -34,7 +31,9 @@ def spell(pattern, random):
     """A printable text that matches a pattern over bytes, unless one of its assertions happens to fail."""
     match pattern:
         case p.Symbol(condition):
-            return random.choice([chr(code) for code in [9, 10, *range(32, 127)] if condition.values >> code & 1] or "?")
+            return random.choice(
+                [chr(code) for code in [9, 10, *range(32, 127)] if condition.values >> code & 1] or "?"
+            )
         case p.Concat(parts):
             return "".join(spell(part, random) for part in parts)
         case p.Choice(options):
@@ -112,7 +111,3 @@ def check_against_hyperscan(folder, lines, texts, engines=("reference", "numpy")
             found = {(name, end) for name, ends in found_ends(program, text.encode(), engine).items() for end in ends}
             assert found == wanted, (engine, lines, text, found - wanted, wanted - found)
     return program
-
-
-def tl2hw_command(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)))

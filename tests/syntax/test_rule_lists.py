@@ -15,7 +15,6 @@ from tests.support.regexes import (
     found_ends,
     load_rules,
     random_pattern,
-    tl2hw_command,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -182,22 +181,18 @@ def test_a_list_needs_an_output(tmp_path):
         load_rules(tmp_path, "1:/a/Q")
 
 
-def test_bad_rules_are_reported_together_or_skipped(tmp_path):
+def test_bad_rules_are_reported_together_or_skipped(tmp_path, cli):
     rules, text = tmp_path / "x.rules", tmp_path / "in.txt"
     rules.write_text("\n".join(["/a/", *[r"/(a)\1/", "/b/k"] * 10, "/b/", "30:/!1/C"]))
     text.write_text("ab")
-    refused = tl2hw_command("run", rules, text)
-    assert refused.exit_code == 2
+    refused = cli("run", rules, text, status=2)
     assert re.findall(r"x\.rules:(\d+):\d+: error", refused.stderr) == [*map(str, range(2, 22)), "23"]
-    skipped = tl2hw_command("run", rules, text, "--skip-unsupported")
-    assert (skipped.exit_code, skipped.stdout) == (0, "r0\t0\nr21\t1\n")
+    skipped = cli("run", rules, text, "--skip-unsupported")
+    assert skipped.stdout == "r0\t0\nr21\t1\n"
     assert re.findall(r"skipped `r(\d+)`", skipped.stderr) == [*map(str, range(1, 21)), "30"]
-    picked = tl2hw_command("run", rules, text, "--rule", "r21")
-    assert (picked.exit_code, picked.stdout, picked.stderr) == (0, "r21\t1\n", "")
-    both = tl2hw_command("run", rules, text, "--rule", "r21", "--rule", "r2", "--skip-unsupported")
-    assert (both.exit_code, both.stdout, both.stderr.count("skipped")) == (0, "r21\t1\n", 1)
-    alone = tl2hw_command("run", rules, text, "--rule", "r2", "--skip-unsupported")
-    assert (alone.exit_code, alone.stderr.count("error:")) == (2, 1)
+    picked = cli("run", rules, text, "--rule", "r21")
+    assert (picked.stdout, picked.stderr) == ("r21\t1\n", "")
+    assert cli("run", rules, text, "--rule", "r2", "--skip-unsupported", status=2).stderr.count("error:") == 1
 
 
 def warnings_of(load):

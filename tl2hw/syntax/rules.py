@@ -54,8 +54,9 @@ def parse_rules(source: Source, limits: Limits, options: ReadOptions = DEFAULT_O
     wanted.update(needed for line in list(wanted) for needed in line.needs)
     rules = [rule for group in reader.groups.values() if (rule := reader.output(group))]
     errors = [line.error for line in lines if line.error and line in wanted]
-    is_left = any(rule.name in options.rules for rule in rules) if options.rules else bool(rules)
-    if errors and not (options.skip_unsupported and is_left):
+    # A rule that was asked for by name is not skipped.
+    may_skip = options.skip_unsupported and rules and {rule.name for rule in rules}.issuperset(options.rules)
+    if errors and not may_skip:
         raise Errors(errors) if errors[1:] else errors[0]
     if not rules:
         raise Error("every rule has the flag `Q`, so there are no outputs", lines[0].flags.span)
