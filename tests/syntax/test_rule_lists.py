@@ -140,7 +140,16 @@ def test_approximate_text_grows_with_length_times_distance(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "regex", [r"(a|bc)-\1", r"(\ba)-\1", r"(a)(?i)\1", r"(a|b)(?!\1).", r"(?P<x>.)(?>(?P=x)|a)b", r"(a|b)\1*+b"]
+    "regex",
+    [
+        r"(a|bc)-\1",
+        r"(\ba)-\1",
+        r"(a)(?i)\1",
+        r"(a|b)(?!\1).",
+        r"(?P<x>.)(?>(?P=x)|a)b",
+        r"(a|b)\1*+b",
+        r"(.)(?!a(?!\1))",
+    ],
 )
 def test_a_prefilter_misses_no_match(tmp_path, regex):
     program, random = load_rules(tmp_path, f"/{regex}/P"), Random(0)

@@ -103,8 +103,7 @@ class Parser(AtomReader):
         self._symbols: dict[int, p.Pattern] = {}
         self.uses_utf8 = False
         self.last_literal: tuple[p.Pattern | None, int] = None, 0
-        self.last_cased = -1
-        """Where the reader last was without the flag `i`."""
+        """With the place of its last byte, until a group closes."""
 
     def parse(self, flags: frozenset[str]) -> p.Pattern:
         while verb := self.take_match(_VERB):
@@ -118,8 +117,6 @@ class Parser(AtomReader):
                 self._set_mode(in_force)
             self._skip_ignored(group)
             start = self.at
-            if not self.mode.caseless:
-                self.last_cased = start
             if self.done():
                 break
             if self.quoting:
@@ -157,10 +154,12 @@ class Parser(AtomReader):
         body = group.body()
         self.last_literal = None, 0
         if self.prefilter:
-            self.prefilter.capture(group.names, body, group.start > self.last_cased)
+            self.prefilter.capture(group.names, body)
         if group.look:
             look = p.Look(body, *group.look)
-            return p.EMPTY if look.negated and self.prefilter and self.prefilter.is_widened(body) else look
+            if look.negated and self.prefilter and self.prefilter.is_widened(body):
+                return self.prefilter.stand_in(p.EMPTY)
+            return look
         return self._atomic(body, group.start) if group.is_atomic else body
 
     def _atomic(self, body: p.Pattern, start: int) -> p.Pattern:
@@ -173,7 +172,7 @@ class Parser(AtomReader):
         if found[4] and int(found[4]) > max(9, self.captures):
             return None
         self.at = found.end()
-        return self.prefilter.stand_in(next(filter(None, found.groups())), self.mode.caseless)
+        return self.prefilter.reference(next(filter(None, found.groups())), self.mode)
 
     def _skip_ignored(self, group: _Group) -> None:
         self.skip_quote_marks()

@@ -83,10 +83,10 @@ class _Guards:
 
     def _group(self, group: Atomic, after: p.Pattern) -> p.Pattern:
         least, most = self.widths(group.body)
-        self.steps = 0
+        self.steps, self.unbounded = 0, set()
         try:
             body = group.body if least == most else unwind(self._commit(group.body, p.EMPTY, after))
-            if not self.unbounded.isdisjoint(p.subpatterns(body)):
+            if self.unbounded and not self.unbounded.isdisjoint(p.subpatterns(body)):
                 raise _Refused("where it ends can depend on text any distance ahead")
         except _Refused as reason:
             kind = "atomic group" if group.span.text.startswith("(") else "possessive repeat"

@@ -53,7 +53,15 @@ class _Builder:
                 # Empty rounds can be left out, so the last round takes at least one position.
                 options = yield self._shares(pattern, body, length, 1)
             case _:
-                options = yield self._shares(*self._halves(pattern), length, 0)
+                left, right = self._halves(pattern)
+                match right:
+                    case p.Repeat(p.Symbol() as symbol, low, None) if not self._is_fixed(left):
+                        # The run is as short as it can be, or it is one longer than a run that needs one less.
+                        shortest = _rounds(symbol, low, low, right.span)
+                        options = yield self._shares(left, shortest, length, 0)
+                        options.append(p.Concat(((yield self.longer(pattern, length - 1)), symbol)))
+                    case _:
+                        options = yield self._shares(left, right, length, 0)
         options = [option for option in options if option is not p.NEVER] or [p.NEVER]
         return options[0] if len(options) == 1 else p.Choice(tuple(options))
 

@@ -6,6 +6,7 @@ characters is a run of bytes that each meet one condition, which is one since. I
 
 from __future__ import annotations
 
+import struct
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -58,11 +59,16 @@ def _just_read(codes: int, tail: int, lead: int) -> Formula:
     """This byte and the `tail` before it spell one of `codes`."""
     if not tail:
         return Member(BYTE, codes << lead)
-    branches = _branches(codes, tail, lead).items()
+    # Codes that differ only in their last byte are one 64-bit block. Equal blocks share one test of the bytes before.
+    prefixes: dict[int, int] = {}
+    blocks = codes.to_bytes(8 * (codes.bit_length() // 64 + 1), "little")
+    for prefix, (block,) in enumerate(struct.iter_unpack("<Q", blocks)):
+        if block:
+            prefixes[block] = prefixes.get(block, 0) | 1 << prefix
     return any_of(
         *(
-            all_of(Previous(Member(BYTE, firsts), tail), _just_read(rest, tail - 1, _CONTINUATION))
-            for rest, firsts in branches
+            all_of(Member(BYTE, block << _CONTINUATION), Previous(_just_read(before, tail - 1, lead), 1))
+            for block, before in prefixes.items()
         )
     )
 
