@@ -46,8 +46,10 @@ def parse_rules(source: Source, limits: Limits, options: ReadOptions = DEFAULT_O
         raise Error("the rule list is empty", source.span(0))
     reader = _Reader(lines, limits, options.utf8)
     for line in sorted(lines, key=lambda line: line.has("C")):
+        if line.error:
+            continue
         try:
-            line.pattern = line.pattern if line.error else reader.read(line)
+            line.pattern = reader.read(line)
         except Error as error:
             line.error = error
     wanted = {line for line in lines if line.name in options.rules} if options.rules else set(lines)
@@ -60,11 +62,12 @@ def parse_rules(source: Source, limits: Limits, options: ReadOptions = DEFAULT_O
         raise Errors(errors) if errors[1:] else errors[0]
     if not rules:
         raise Error("every rule has the flag `Q`, so there are no outputs", lines[0].flags.span)
-    warnings = []
-    for line in (line for line in lines if line in wanted):
-        error = line.error
-        warnings += [warning(f"skipped `{line.name}`: {error.message}", error.where)] if error else line.warnings
-    return Spec(Domain(), tuple(rules), limits, warnings=tuple(warnings))
+    warnings = tuple(text for line in lines if line in wanted for text in _warnings(line))
+    return Spec(Domain(), tuple(rules), limits, warnings=warnings)
+
+
+def _warnings(line: _Line) -> list[str]:
+    return [warning(f"skipped `{line.name}`: {line.error.message}", line.error.where)] if line.error else line.warnings
 
 
 def _lines(source: Source) -> Iterator[_Line]:

@@ -26,8 +26,7 @@ def approximate(node: Approximate, expand: Callable[[p.Pattern], p.Pattern], lim
     limits.check("repeat", node.distance, "the distance", node.span)
     builder = _Builder(node, expand, limits)
     rows = builder.with_insertions((p.EMPTY,) * (node.distance + 1))
-    result: p.Pattern = unwind(builder.step(node.body, rows))[-1]
-    return result
+    return unwind(builder.step(node.body, rows))[-1] or p.NEVER
 
 
 def _then(row: p.Pattern | None, pattern: p.Pattern) -> p.Pattern | None:

@@ -70,7 +70,7 @@ class _Builder:
         before, after = self.widths(left), self.widths(right)
         smallest = int(max(floor, after.least, length - before.most))
         largest = int(min(after.most, length - before.least))
-        options = []
+        options: list[p.Pattern] = []
         for share in range(smallest, max(smallest, largest) + 1):
             parts = (yield self.longer(left, length - share)), (yield self.longer(right, share))
             options.append(p.NEVER if p.NEVER in parts else p.Concat(parts))
