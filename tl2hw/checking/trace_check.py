@@ -23,9 +23,8 @@ class TraceCheck:
         pieces = map(evaluation.piece, trace.samples(evaluation.conditions))
         size = trace.input.size if trace.domain.kind == "bytes" and not trace.is_recording else None
         framed = trace.reading.by_line or trace.is_recording
-        for stretch in evaluation.stretches(
-            evaluation.runner.results(pieces, evaluation.engine, size, threads, framed)
-        ):
+        results = evaluation.runner.results(pieces, evaluation.engine, size, threads, framed)
+        for stretch in evaluation.stretches(results):
             self.report.add(stretch)
             yield stretch
         self.report.end(trace.sampler.was_cut_off if trace.sampler else lambda _: False)

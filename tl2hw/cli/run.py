@@ -63,12 +63,13 @@ def run(
         for part in given.by_clock()
     ]
     names = tuple(name for spec in given.specs for name in spec.outputs)
+    shows_progress = count or as_json or not sys.stdout.isatty()
 
     def stretches(one: TraceCheck) -> Iterator[Stretch]:
         _warn(one.evaluation.warnings)
         try:
             yield from _with_progress(
-                one.stretches(threads), one.trace.input, count or as_json or not sys.stdout.isatty()
+                one.stretches(threads), one.trace.input, shows_progress
             )
         finally:
             _warn(one.trace.warnings)

@@ -60,7 +60,7 @@ class _Lines:
             if bare:
                 sys.stdout.write("".join([f"{names[n]}\t{at}\n" for n, at in pairs]))
             else:
-                sys.stdout.write("".join([self._line(*kinds[n], at) for n, at in pairs]))
+                sys.stdout.write("".join([self._line(kinds[n][0], kinds[n][1], at) for n, at in pairs]))
         sys.stdout.flush()
 
     def print_left_open(self) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,9 @@ from ..logic.frames import Piece, rows
 from .changes import Value
 from .literals import spell_value
 
+_GATHERED_SAMPLES = 1 << 16
+_GATHERED_BYTES = 1 << 22
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -24,6 +27,15 @@ class Samples:
     times: NDArray[Any] | None = None
     pulses: Sequence[Bits] = ()
     """For each condition that is watched, whether it held at some time since the sample before."""
+
+    @staticmethod
+    def join(parts: Sequence[Samples]) -> Samples:
+        unknown = None
+        if any(part.unknown is not None for part in parts):
+            unknown = np.concatenate([np.zeros_like(x.piece.lanes) if x.unknown is None else x.unknown for x in parts])
+        times = np.concatenate([part.times for part in parts if part.times is not None])
+        pulses = [np.concatenate(each) for each in zip(*(part.pulses for part in parts), strict=True)]
+        return Samples(Piece.join([part.piece for part in parts]), unknown, times, pulses)
 
     def value(self, field: Field, row: int) -> Value:
         bits = field.read(int.from_bytes(self.piece.lanes[row].tobytes(), "little"))
@@ -43,10 +55,24 @@ class Samples:
         for mask in domain.fields:
             if mask.unknown_of is not None:
                 bits = bit_columns(self.unknown, named[mask.unknown_of])
-                bits = bits.any(axis=1, keepdims=True) if mask.width == 1 else bits
+                bits = bits.max(axis=1, keepdims=True) if mask.width == 1 else bits
                 packed = np.packbits(np.pad(bits, ((0, 0), (mask.offset & 7, 0))), axis=1, bitorder="little")
                 lanes[:, mask.offset >> 3 : (mask.offset >> 3) + packed.shape[1]] |= packed
         return lanes
+
+
+def gathered(stream: Iterable[Samples]) -> Iterator[Samples]:
+    """In larger blocks. The engine's cost for a short block is mostly fixed."""
+    waiting: list[Samples] = []
+    count = 0
+    for samples in stream:
+        waiting.append(samples)
+        count += len(samples.piece.lanes)
+        if count >= min(_GATHERED_SAMPLES, _GATHERED_BYTES // samples.piece.lanes.shape[1]):
+            yield Samples.join(waiting)
+            waiting, count = [], 0
+    if waiting:
+        yield Samples.join(waiting)
 
 
 def bit_columns(lanes: Lanes, field: Field) -> NDArray[np.uint8]:

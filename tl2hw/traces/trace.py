@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +15,12 @@ from ..logic.domain import Domain
 from ..logic.frames import Piece
 from ..logic.spec import Spec
 from ..vector.ir import Circuit
-from .changes import Changes, Recording, Steps
+from .changes import Changes, Probe, Recording, Steps
 from .inputs import Input
 from .literals import Radix
 from .names import trace_name
 from .sampler import Sampler
-from .samples import History, Samples
+from .samples import History, Samples, gathered
 from .selection import NO_CLOCK, Selection, Wanted
 from .table import Table
 from .text import byte_pieces, letter_pieces
@@ -108,7 +109,9 @@ class Trace:
         self.sampler = sampler = Sampler(self.domain, selection, conditions, self.reading.unknown)
         unknowns: dict[str, tuple[str, int]] = {}
         position = 0
-        for samples in sampler.samples(_agreeing(selection, sampler)):
+        stream = sampler.samples(_agreeing(selection, sampler))
+        # A pipe may be live, so its samples do not wait.
+        for samples in stream if self.input.size is None else gathered(stream):
             if self.reading.unknown != "error":
                 for name, (clause, count) in self._unknowns(samples, position).items():
                     first, earlier = unknowns.get(name, (clause, 0))
@@ -136,7 +139,7 @@ class Trace:
 def _agreeing(selection: Selection, sampler: Sampler) -> Iterable[Steps]:
     """A port and the wire on it are one signal, whichever scope names it. Signals that differ need `--scope`."""
     own, count = selection.probes, len(sampler.probes)
-    twins = {}
+    twins: dict[tuple[int, Any], Probe] = {}
     for scope in selection.scopes[1:]:
         try:
             pairs = list(zip(own, selection.probes_in(scope), strict=True))

@@ -165,7 +165,8 @@ class Vcd(Recording):
 
     def _one_by_one(self, probe: Probe, steps: Rows, values: Rows) -> Changes:
         seen: dict[bytes, int] = {}
-        parsed, picks = [], []
+        parsed: list[Value] = []
+        picks = []
         for word in values.tolist():
             text = self.words.text(word)
             text = text[:1] if self.words.kinds[word] == SCALAR else text

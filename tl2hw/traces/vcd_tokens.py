@@ -117,5 +117,5 @@ class Words:
         return bits.view("<u8").T, unknown.view("<u8").T
 
 
-def _pack(cells: NDArray[np.uint8]) -> NDArray[np.uint8]:
+def _pack(cells: NDArray[Any]) -> NDArray[np.uint8]:
     return cells if cells.shape[1] == 1 else np.packbits(cells, axis=1, bitorder="little")

@@ -1,0 +1,159 @@
+"""`run` as a check: its report, its exit status, and values that are X."""
+
+import itertools
+import json
+import random
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import tl2hw
+from tests.support import corpus
+from tl2hw.checking.evaluation import Evaluation
+from tl2hw.logic.frames import Piece
+from tl2hw.traces.samples import History, Samples
+
+SV = """module m(input clk, rst, a, b, input [7:0] d);
+  default clocking @(posedge clk); endclocking
+  default disable iff (rst);
+  next: assert property (a |=> b);
+  idle: assert property (d == 9 |-> b);
+  ends: assert property (b |-> s_eventually d == 1);
+  seen: cover property (b);
+endmodule
+"""
+ROWS = "time,rst,a,b,d\n10,0,1,0,0\n20,0,1,1,0\n30,0,0,0,7\n40,0,0,1,7\n"
+
+
+def test_the_report_of_assertions(cli, tmp_path):
+    result = cli("run", "m.sv", "x.csv", "--check", "--junit", "out.xml", m_sv=SV, x_csv=ROWS, status=1)
+    assert result.stdout.splitlines() == [
+        "seen\t1\t20\tm.sv:7\tcovered: rst=0, b=1 (was 0)",
+        "next\t2\t30\tm.sv:4\tfailed: rst=0, a=0 (was 1), b=0 (was 1)",
+        "ends\t3\t40\tm.sv:6\tstill open when the trace ends: rst=0, b=1 (was 0), d=0x7",
+    ]
+    for line in ("failed 1 time; antecedent fired 2 times", "never fired: idle", "covered 2 times", "2 of 3 assertions"):
+        assert line in result.stderr
+    suite = ElementTree.parse(tmp_path / "out.xml").find("testsuite")
+    outcomes = {case.get("name"): (case.get("line"), case[0].tag) for case in suite.iter("testcase")}
+    assert outcomes == {"next": ("4", "failure"), "idle": ("5", "skipped"), "ends": ("6", "failure"), "seen": ("7", "system-out")}
+    assert (suite.get("tests"), suite.get("failures")) == ("4", "2")
+    assert "would be overwritten" in cli("run", "m.sv", "x.csv", "--junit", "x.csv", status=2).stderr
+
+
+@pytest.mark.parametrize("engine", ["reference", "numpy", "jit"])
+def test_json_has_the_assertions_alone(cli, engine):
+    printed = cli("run", "m.sv", "x.csv", "--json", "--engine", engine, m_sv=SV, x_csv=ROWS).stdout
+    assert json.loads(printed) == {"next": [2], "idle": [], "ends": [], "seen": [1, 3]}
+
+
+def test_an_open_obligation_alone_fails_the_check(cli):
+    cli("run", "m.sv", "x.csv", "--check", "--rule", "ends", m_sv=SV, x_csv=ROWS, status=1)
+    cli("run", "m.sv", "x.csv", "--check", "--rule", "ends", x_csv=ROWS + "50,0,0,0,1\n")
+    cli("run", "m.sv", "x.csv", "--check", "--rule", "ends", "--reset", "rst", x_csv=ROWS + "50,1,0,0,0\n")
+
+
+def test_a_pulse_between_edges_drops_only_the_attempts_under_way(cli):
+    spec, text = "input a, b, rst\nassert p = disable iff (rst) {a} |=> {b}", corpus.fault("reset_pulse.vcd").read_text()
+    cli("run", "-e", spec, "x.vcd", "--check", x_vcd=text)
+    assert cli("run", "-e", spec, "x.vcd", x_vcd=text.replace("1%", "0%")).stdout.startswith("p\t1\t15 ns")
+    again = text.replace('0"', '1"') + "#20\n0!\n#25\n1!\n"
+    assert json.loads(cli("run", "-e", spec, "x.vcd", "--json", x_vcd=again).stdout) == {"p": [2]}
+
+
+def test_each_clock_of_a_design_is_checked(cli):
+    source = """module m(input clk, a);
+      up: assert property (@(posedge clk) a);
+      down: assert property (@(negedge clk) a);
+    endmodule"""
+    printed = cli("run", "m.sv", "x.csv", "--json", m_sv=source, x_csv="clk,a\n0,1\n1,0\n0,0\n1,1\n0,1\n").stdout
+    assert json.loads(printed) == {"up": [1], "down": [0]}
+
+
+@pytest.mark.parametrize(("spec", "text"), [("monitor G !a", "a\n"), ("/a/", ""), ("/a/ ", "\n\n")])
+def test_no_evidence_is_no_pass(cli, spec, text):
+    options = ["--frames", "lines"] if text == "\n\n" else []
+    assert "nothing was checked" in cli("run", "-e", spec, "x.csv", "--check", *options, x_csv=text, status=2).stderr
+
+
+def test_matches_that_must_not_hold(cli):
+    cli("run", "-e", "a & b", "x.csv", "--check", x_csv="a,b\n1,0\n0,1\n")
+    cli("run", "-e", "a | b", "x.csv", "--check", status=1)
+    mixed = "input a, b\nmonitor m = G !(a & b)\nmatch n = b"
+    cli("run", "-e", mixed, "x.csv", "--check")
+    cli("run", "-e", mixed, "x.csv", "--forbid", "n", status=1)
+    assert "write `monitor`" in cli("run", "-e", "G a", "x.csv", "--check", status=2).stderr
+
+
+def test_a_monitor_that_cannot_decide_is_warned_of(cli):
+    assert "accept" in cli("run", "--check", "-e", "monitor G(a -> F b)", "x.csv", x_csv="a,b\n1,0\n").stderr
+
+
+def test_only_an_x_that_matters_is_reported(cli):
+    spec, text = "input v, d[8]\nmonitor m = G(v & Y v -> stable(d))", corpus.fault("unknown_data.vcd").read_text()
+    assert "`d` is X at 25 ns" in cli("run", "-e", spec, "x.vcd", "--check", x_vcd=text, status=2).stderr
+    assert cli("run", "-e", spec, "x.vcd", "--check", x_vcd=text.partition("#20")[0]).output == ""
+
+
+def test_a_sure_failure_stands_beside_an_x(cli):
+    result = cli("run", "m.sv", "x.csv", "--check", m_sv=SV, x_csv=ROWS.replace("20,0,1,1", "20,0,1,x"), status=1)
+    assert "next\t1\t20\tm.sv:4\tunknown: " in result.stdout and "next\t2\t30\tm.sv:4\tfailed: " in result.stdout
+
+
+def test_isunknown_reads_the_x(cli):
+    source = "module m(input clk, v, input [7:0] d); p: assert property (@(posedge clk) !$isunknown(d)); endmodule"
+    printed = cli("run", "m.sv", corpus.fault("unknown_data.vcd"), "--json", m_sv=source).stdout
+    assert json.loads(printed) == {"p": [0, 2]}
+
+
+RULES = [
+    "match m = (a S b) ^ Y[2] c",
+    "match m = a U[1:3] (b & !c) | O[0:2] c",
+    "match m = count(a) % 3 == 1 | count_ahead(b) % 2 == 0",
+    "match m = prod(a: (1 2), b: (1 2 3)) == (1 3)",
+    "match m = {{a; b | c; c; a}[+]; b}",
+    "accept m = G(a -> b U c)",
+    "monitor m = G(a -> F[1:2] b) | G c",
+    "monitor m = (a U b) U c",
+    "monitor m = G(a -> (X[2] b | F[0:2] c))",
+    "assert m = disable iff (c) {a} |=> {!b[*0:2]; b}",
+    "assert m = {a; b[*1:2]} |-> {{b; c} | {c[*2]; a}}",
+]
+
+
+def sure_and_doubtful(program, table):
+    """`table` has a row of 0, 1 or None for each position."""
+    domain = program._runner.spec.domain
+    evaluation = Evaluation(program._compilation, History(domain), True, "error", None)
+    lanes, unknown = (domain.pack([sum((x is v) << n for n, x in enumerate(row)) for row in table]) for v in (1, None))
+    samples = Samples(Piece.frame(lanes), unknown, None, [np.zeros(len(table), bool)] * len(evaluation.conditions))
+    bits = dict(zip(evaluation.runner.plan.outputs, evaluation.runner.bits(evaluation.piece(samples)), strict=True))
+    return {name: (bits[name], bits[f"{name}?"]) for name in program.outputs}
+
+
+def completions(program, table):
+    holes = [(n, k) for n, row in enumerate(table) for k, x in enumerate(row) if x is None]
+    for values in itertools.product((0, 1), repeat=len(holes)):
+        filled = dict(zip(holes, values, strict=True))
+        yield program.run({name: [filled.get((n, k), row[k]) for n, row in enumerate(table)] for k, name in enumerate("abc")})
+
+
+def random_table(rng):
+    table = [[rng.getrandbits(1) for _ in range(3)] for _ in range(8)]
+    for _ in range(rng.randint(1, 3)):
+        rng.choice(table)[rng.randrange(3)] = None
+    return table
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_what_is_called_sure_holds_for_every_value_of_each_x(rule):
+    program, rng, settled = tl2hw.compile(f"input a, b, c\n{rule}"), random.Random(rule), 0
+    for _ in range(12):
+        table = random_table(rng)
+        found = sure_and_doubtful(program, table)
+        for outputs in completions(program, table):
+            for name, (sure, doubtful) in found.items():
+                assert (outputs[name] == sure)[~doubtful].all(), table
+        settled += not any(doubtful.any() for _, doubtful in found.values())
+    assert settled
