@@ -91,7 +91,9 @@ def main(clocks=2_000_000):
         for count, options in ((CHANNELS * len(PROPERTIES), []), (1, ["--rule", "steady0"])):
             seconds, megabytes, failures = measure(source, dump, *options)
             assert [line.split()[0] for line in failures] == ["steady0"]
-            rows.append([count, f"{clocks:,}", f"{dump.stat().st_size / 1e6:.0f}", f"{seconds:.1f}", f"{megabytes:.0f}"])
+            rows.append(
+                [count, f"{clocks:,}", f"{dump.stat().st_size / 1e6:.0f}", f"{seconds:.1f}", f"{megabytes:.0f}"]
+            )
     table("Assertions on a waveform", ["Assertions", "Clocks", "VCD, MB", "CPU, s", "Peak memory, MB"], rows)
 
 

@@ -69,7 +69,9 @@ def test_a_name_in_two_instances_needs_its_path(cli):
     text = "u0/a,u1/a\n1,0\n0,1\n"
     assert "u0.a or u1.a" in cli("run", "-e", "a", "x.csv", x_csv=text, status=2).stderr
     assert found(cli, "a", text, "--scope", "u1") == found(cli, "u1.a", text) == {"out": [1]}
-    assert found(cli, 'input x = "Channel 1"\nmatch m = x', "Time [s],Channel 0,Channel 1\n0.0,1,0\n0.1,0,1") == {"m": [1]}
+    assert found(cli, 'input x = "Channel 1"\nmatch m = x', "Time [s],Channel 0,Channel 1\n0.0,1,0\n0.1,0,1") == {
+        "m": [1]
+    }
 
 
 def test_fractions_and_negative_numbers(cli):

@@ -33,11 +33,21 @@ def test_the_report_of_assertions(cli, tmp_path):
         "next\t2\t30\tm.sv:4\tfailed: rst=0, a=0 (was 1), b=0 (was 1)",
         "ends\t3\t40\tm.sv:6\tstill open when the trace ends: rst=0, b=1 (was 0), d=0x7",
     ]
-    for line in ("failed 1 time; antecedent fired 2 times", "never fired: idle", "covered 2 times", "2 of 3 assertions"):
+    for line in (
+        "failed 1 time; antecedent fired 2 times",
+        "never fired: idle",
+        "covered 2 times",
+        "2 of 3 assertions",
+    ):
         assert line in result.stderr
     suite = ElementTree.parse(tmp_path / "out.xml").find("testsuite")
     outcomes = {case.get("name"): (case.get("line"), case[0].tag) for case in suite.iter("testcase")}
-    assert outcomes == {"next": ("4", "failure"), "idle": ("5", "skipped"), "ends": ("6", "failure"), "seen": ("7", "system-out")}
+    assert outcomes == {
+        "next": ("4", "failure"),
+        "idle": ("5", "skipped"),
+        "ends": ("6", "failure"),
+        "seen": ("7", "system-out"),
+    }
     assert (suite.get("tests"), suite.get("failures")) == ("4", "2")
     assert "would be overwritten" in cli("run", "m.sv", "x.csv", "--junit", "x.csv", status=2).stderr
 
@@ -55,7 +65,10 @@ def test_an_open_obligation_alone_fails_the_check(cli):
 
 
 def test_a_pulse_between_edges_drops_only_the_attempts_under_way(cli):
-    spec, text = "input a, b, rst\nassert p = disable iff (rst) {a} |=> {b}", corpus.fault("reset_pulse.vcd").read_text()
+    spec, text = (
+        "input a, b, rst\nassert p = disable iff (rst) {a} |=> {b}",
+        corpus.fault("reset_pulse.vcd").read_text(),
+    )
     cli("run", "-e", spec, "x.vcd", "--check", x_vcd=text)
     assert cli("run", "-e", spec, "x.vcd", x_vcd=text.replace("1%", "0%")).stdout.startswith("p\t1\t15 ns")
     again = text.replace('0"', '1"') + "#20\n0!\n#25\n1!\n"
@@ -96,6 +109,12 @@ def test_only_an_x_that_matters_is_reported(cli):
     assert cli("run", "-e", spec, "x.vcd", "--check", x_vcd=text.partition("#20")[0]).output == ""
 
 
+def test_an_unknown_request_that_is_answered_in_time_is_harmless(cli):
+    arguments = ("run", "-e", "monitor G(a -> F[0:2] b)", "x.csv", "--check")
+    cli(*arguments, x_csv="a,b\nx,0\n1,x\n0,1\n0,0\n")
+    assert "`a` is X at position 0" in cli(*arguments, x_csv="a,b\nx,0\n0,0\n0,0\n0,1\n", status=2).stderr
+
+
 def test_a_sure_failure_stands_beside_an_x(cli):
     result = cli("run", "m.sv", "x.csv", "--check", m_sv=SV, x_csv=ROWS.replace("20,0,1,1", "20,0,1,x"), status=1)
     assert "next\t1\t20\tm.sv:4\tunknown: " in result.stdout and "next\t2\t30\tm.sv:4\tfailed: " in result.stdout
@@ -116,6 +135,7 @@ RULES = [
     "accept m = G(a -> b U c)",
     "monitor m = G(a -> F[1:2] b) | G c",
     "monitor m = (a U b) U c",
+    "monitor m = G((a ^ Y b) -> F[0:3] (b <-> c))",
     "monitor m = G(a -> (X[2] b | F[0:2] c))",
     "assert m = disable iff (c) {a} |=> {!b[*0:2]; b}",
     "assert m = {a; b[*1:2]} |-> {{b; c} | {c[*2]; a}}",
@@ -136,7 +156,9 @@ def completions(program, table):
     holes = [(n, k) for n, row in enumerate(table) for k, x in enumerate(row) if x is None]
     for values in itertools.product((0, 1), repeat=len(holes)):
         filled = dict(zip(holes, values, strict=True))
-        yield program.run({name: [filled.get((n, k), row[k]) for n, row in enumerate(table)] for k, name in enumerate("abc")})
+        yield program.run(
+            {name: [filled.get((n, k), row[k]) for n, row in enumerate(table)] for k, name in enumerate("abc")}
+        )
 
 
 def random_table(rng):

@@ -1,16 +1,20 @@
 """Waveforms as simulators save them."""
 
 import gzip
+import itertools
 import json
 import random
 import subprocess
 
+import numpy as np
 import pytest
 
 import tl2hw
 from tests.support import corpus
 from tl2hw.logic.domain import Domain, Field
 from tl2hw.traces import inputs
+from tl2hw.traces.changes import Probe
+from tl2hw.traces.names import dotted
 from tl2hw.traces.trace import Reading, Trace
 
 HEAD = '$timescale 1ns $end $scope module tb $end $var wire 1 ! clk $end $var wire 1 " a $end $var wire 1 % rst $end\n'
@@ -18,7 +22,9 @@ HEAD += "$upscope $end $enddefinitions $end\n"
 
 
 def clocked(a, rst):
-    return HEAD + "".join(f'#{10 * n} 0! {x}" {r}%\n#{10 * n + 5} 1!\n' for n, (x, r) in enumerate(zip(a, rst, strict=True)))
+    return HEAD + "".join(
+        f'#{10 * n} 0! {x}" {r}%\n#{10 * n + 5} 1!\n' for n, (x, r) in enumerate(zip(a, rst, strict=True))
+    )
 
 
 @pytest.mark.parametrize(
@@ -29,7 +35,7 @@ def clocked(a, rst):
         ("weak_high", "monitor G !sda", ["--clock", "scl"], "out_viol\t1\t15 ns\n"),
         ("weak_high", "monitor G !sda", ["--clock", "!scl"], "out_viol\t1\t20 ns\n"),
         ("dumpoff", "monitor G(a -> X b)", [], ""),
-        ("dumpoff", "first", [], "out\t0\t5 ns\nout\t1\t105 ns\n"),
+        ("dumpoff", "first | b", [], "out\t0\t5 ns\nout\t1\t105 ns\n"),
         ("overwide_value", "a", [], "out\t0\t5 ns\n"),
     ],
 )
@@ -74,7 +80,7 @@ def test_other_ways_to_save_it(cli):
 def test_a_reset_is_not_sampled_and_starts_a_frame(cli):
     cli("run", "-e", "monitor G(a -> X a)", "x.vcd", "--check", x_vcd=clocked("001100", "x00100"), status=1)
     cli("run", "-e", "monitor G(a -> X a)", "x.vcd", "--check", "--reset", "rst")
-    assert cli("run", "-e", "first", "x.vcd", "--reset", "rst").stdout == "out\t0\t15 ns\nout\t2\t45 ns\n"
+    assert cli("run", "-e", "first | rst", "x.vcd", "--reset", "rst").stdout == "out\t0\t15 ns\nout\t2\t45 ns\n"
     assert cli("run", "-e", "a", "x.vcd", "--reset", "!rst", "--unknown", "0").stdout == "out\t0\t35 ns\n"
     lost = cli("run", "-e", "a", "x.vcd", "--reset", "rst", x_vcd=clocked("000", "0x0"), status=2)
     assert "`rst` is unknown at 15 ns" in lost.stderr
@@ -118,14 +124,15 @@ def random_dump(rng):
     text += "$enddefinitions $end\n#0 0!\n"
     now, samples = ["x" * width for width in widths], []
     for step in range(1, 60):
-        words = [f"#{step * 7}", f"{step % 2}!"]
+        words = [f"#{step * 7}"]
         if step % 2:
             samples.append(list(now))
         for n in rng.choices(range(len(codes)), k=rng.randrange(6)):
             value = "".join(rng.choices(rng.choice(["01", "01xz"]), k=rng.randint(1, widths[n])))
             now[n] = value.rjust(widths[n], value[0].replace("1", "0"))
             change = f"{value}{codes[n]}" if widths[n] == 1 and rng.random() < 0.8 else f"b{value} {codes[n]}"
-            words.insert(rng.randint(1, len(words)), change)
+            words.append(change)
+        words.insert(rng.randint(1, len(words)), f"{step % 2}!")
         words.insert(rng.randint(1, len(words)), rng.choice(["", "", f"#{step * 7}", "$comment #1 1! b $end"]))
         text += "".join(word + rng.choice([" ", "\n", "\r\n"]) for word in words)
     return text, widths, samples
@@ -193,22 +200,73 @@ ILA_DATA = "Uart_ETH_i/Uart_Blocks/Uart_0/Uart_Rec_0/UART_RX_1_o_Data"
 @pytest.mark.parametrize(
     ("name", "spec", "options", "first_line"),
     [
-        ("amaranth-array-names_wellen_issue_36", 'input v[32] = "s.arr[1]"\nmatch m = v == 2', ["--clock", "none"], ""),
-        ("ghdl-pcpu", "input rst, dut.regwe\nmatch m = dut.regwe", [], ""),
-        ("gtkwave-analyzer-perm_current", "input n.cmd[3]\nmatch m = n.cmd == 0", [], ""),
+        (
+            "amaranth-array-names_wellen_issue_36",
+            'input v[32] = "s.arr[1]"\nmatch m = v == 2',
+            ["--clock", "none"],
+            "m\t1\t500000000 fs",
+        ),
+        ("ghdl-pcpu", "input rst, dut.regwe\nmatch m = dut.regwe", [], "m\t7\t1500000000 fs"),
+        ("gtkwave-analyzer-perm_current", "input n.cmd[3]\nmatch m = n.cmd == 0", [], "m\t0\t1211860000 ps"),
         ("migen-fractional_time_stamp", "!orgate1", [], "out\t0\t3.2"),
         ("migen-migen_original", "orgate1", ["--clock", "sys_clk"], "out\t2\t15"),
-        ("my-hdl-sigmoid_tb", "input state{count, result}\nmatch m = state == result", [], ""),
+        (
+            "my-hdl-sigmoid_tb",
+            "input state{count, result}\nmatch m = state == result",
+            ["--scope", "sigmoid"],
+            "m\t65\t655 ns",
+        ),
         ("nvc-manytypes2", "bool_signal", [], "out\t1\t100000000 fs"),
-        ("nvc-manytypes2", "input state_signal{idle, running, paused, stopped}\nmatch m = state_signal == paused", [], "m\t2\t400000000 fs"),
-        ("nvc-manytypes2", "input signed int_signal[32], real real_signal\nmatch m = int_signal < 0 & real_signal > 3.5", [], "m\t3\t600000000 fs"),
-        ("surfer-picorv32", "mem_axi_arvalid & mem_axi_arready", ["--scope", "top", "--reset", "!resetn"], ""),
+        (
+            "nvc-manytypes2",
+            "input state_signal{idle, running, paused, stopped}\nmatch m = state_signal == paused",
+            [],
+            "m\t2\t400000000 fs",
+        ),
+        (
+            "nvc-manytypes2",
+            "input signed int_signal[32], real real_signal\nmatch m = int_signal < 0 & real_signal > 3.5",
+            [],
+            "m\t3\t600000000 fs",
+        ),
+        (
+            "surfer-picorv32",
+            "mem_axi_arvalid & mem_axi_arready",
+            ["--scope", "top", "--reset", "!resetn"],
+            "out\t2\t1030000 ps",
+        ),
         ("vivado-iladata", f'input d[8] = "{ILA_DATA}"\nmatch m = d == 0xbb', [], "m\t0\t0 ps"),
         ("wikipedia-example", "data_valid", [], "out\t1\t2296 ps"),
-        ("yosys_smtbmc-surfer_issue_315", "input smt_step[32]\nmatch m = smt_step == 0", ["--clock", "smt_clock"], "m\t0\t10 ns"),
+        (
+            "yosys_smtbmc-surfer_issue_315",
+            "input smt_step[32]\nmatch m = smt_step == 0",
+            ["--clock", "smt_clock"],
+            "m\t0\t10 ns",
+        ),
     ],
 )
 def test_other_tools(cli, name, spec, options, first_line):
-    printed = cli("run", "-e", spec, corpus.data(f"waveforms/{name}.vcd"), *options).stdout
-    print("GOT", name, printed[:40].split("\n")[0])
+    printed = cli("run", "-e", spec, corpus.path(f"data/waveforms/{name}.vcd"), *options).stdout
     assert printed.partition("\n")[0] == first_line
+
+
+@pytest.mark.parametrize("name", ["ghdl-pcpu", "surfer-picorv32", "vivado-iladata"])
+def test_every_signal_changes_as_wellen_reads_it(name):
+    path = corpus.path(f"data/waveforms/{name}.vcd")
+    theirs = {x.full_name: x for x in pytest.importorskip("pywellen").Waveform(str(path)).all_vars()}
+    ours = inputs.Input(path).recording()
+    variables = [x for x in ours.variables if x.width and x.width <= 64]
+    blocks = list(ours.steps([Probe(x, Field(x.name, 0, x.width)) for x in variables]))
+    theirs = {dotted(full_name): x for full_name, x in theirs.items()}
+    for number, variable in enumerate(variables):
+        changes = []
+        for block in blocks:
+            steps, bits, unknown = vars(block.changes[number]).values()
+            changes += zip(block.times[steps].tolist(), np.where(unknown[0], None, bits[0]).tolist(), strict=True)
+        expected = [(time, value if isinstance(value, int) else None) for time, value in theirs[variable.path].tv]
+        assert without_repeats(changes) == without_repeats(expected), variable
+    assert len(variables) >= 10
+
+
+def without_repeats(changes):
+    return [next(run) for _, run in itertools.groupby(changes, key=lambda change: change[1])]

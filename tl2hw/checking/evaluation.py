@@ -67,9 +67,7 @@ class Evaluation:
         self.warnings = [text for text in self.runner.plan.warnings if TRIGGERED not in text and LEFT_OPEN not in text]
         self.three_valued = recorded and unknown == "error" and engine != "reference"
         if self.three_valued:
-            signals = (field for field in self.spec.domain.fields if field.unknown_of is None)
-            bits = sum((1 << field.width) - 1 << field.offset for field in signals)
-            self.runner = Runner(self.runner.spec, with_doubts(self.runner.plan, bits))
+            self.runner = Runner(self.runner.spec, with_doubts(self.runner.plan, self.spec))
         self._numbers = {name: number for number, name in enumerate(self.runner.plan.outputs)}
         self._keeps_values = self.spec.domain.kind != "bytes" or recorded or self.runner.spec is not self.spec
         self._done = 0

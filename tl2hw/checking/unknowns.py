@@ -13,9 +13,11 @@ from functools import reduce
 from typing import NamedTuple, assert_never
 
 from ..logic.domain import Domain, Field
+from ..logic.spec import Spec
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, TRUE, Machine, Node, Op
 from ..vector.plan import Plan
+from .worst_case import worst_cases
 
 _GROWTH = 6
 
@@ -25,13 +27,15 @@ class Rails(NamedTuple):
     maybe: int
 
 
-def with_doubts(plan: Plan, may_be_unknown: int) -> Plan:
-    """Its lane is the old one, with 0 for each X, and then a mask of the Xs, which lie within `may_be_unknown`.
+def with_doubts(plan: Plan, spec: Spec) -> Plan:
+    """Its lane is the old one, with 0 for each X, and then a mask of the Xs. Only `spec`'s signals have any.
 
     Its outputs are where the old ones surely hold, and then where each of them is in doubt.
     """
     size, limits = 8 * plan.domain.lane_bytes, plan.graph.limits
     graph = Graph(replace(limits, nodes=_GROWTH * limits.nodes))
+    signals = (field for field in spec.domain.fields if field.unknown_of is None)
+    may_be_unknown = sum((1 << field.width) - 1 << field.offset for field in signals)
     inputs = [
         Rails(x, graph.either(x, graph.input(size + bit)) if may_be_unknown >> bit & 1 else x)
         for bit, x in enumerate(graph.inputs(0, size))
@@ -39,6 +43,10 @@ def with_doubts(plan: Plan, may_be_unknown: int) -> Plan:
     found = _Translation(graph, plan.graph.nodes, inputs).of(plan.cone(), list(plan.outputs.values()))
     outputs = {name: rails.surely for name, rails in zip(plan.outputs, found, strict=True)}
     outputs |= {f"{name}?": _doubt(graph, rails) for name, rails in zip(plan.outputs, found, strict=True)}
+    flags = [graph.either(*graph.inputs(size + field.offset, field.width)) for field in spec.domain.fields]
+    for name, worst in worst_cases(spec).items():
+        (violated,) = graph.copy(worst.graph, [worst.outputs[name]], [*graph.inputs(0, spec.domain.bits), *flags])
+        outputs[f"{name}?"] = graph.both(outputs[f"{name}?"], violated)
     return Plan(Domain("signals", (Field("lane", 0, 2 * size),)), graph, outputs)
 
 

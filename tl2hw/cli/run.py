@@ -68,9 +68,7 @@ def run(
     def stretches(one: TraceCheck) -> Iterator[Stretch]:
         _warn(one.evaluation.warnings)
         try:
-            yield from _with_progress(
-                one.stretches(threads), one.trace.input, shows_progress
-            )
+            yield from _with_progress(one.stretches(threads), one.trace.input, shows_progress)
         finally:
             _warn(one.trace.warnings)
 

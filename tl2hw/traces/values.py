@@ -62,7 +62,9 @@ def _signals(domain: Domain, value: Mapping[str, Any]) -> Lanes:
 
 def _reals(field: Field, samples: Any) -> NDArray[Any]:
     column = np.array(samples, object)
-    if column.ndim != 1 or not all(isinstance(x, int | float | np.integer | np.floating) and abs(x) <= sys.float_info.max for x in column):
+    if column.ndim != 1 or not all(
+        isinstance(x, int | float | np.integer | np.floating) and abs(x) <= sys.float_info.max for x in column
+    ):
         raise Error(f"`{field.name}` must be a flat sequence of finite numbers")
     return np.array([real_code(float(x)) for x in column], np.uint64)
 
