@@ -45,7 +45,10 @@ def test_each_tool(cli, name, spec, expected):
         "Groups:\n\nData:\ntime unit: ns, req, "
         + "".join(f"a:b|c:d|data[{n}], " for n in range(8))
         + "\n0, 1, 0, 1, 1, 1, 1, 1, 1, 0, \n1, 0, 0, 0, 0, 0, 1, 0, 0, 0, \n",
-        "Groups:\ndata[7..0] =, data[7], data[0], unsigned dec\nData:\ntime unit: ns, req, data[7..0]\n0, 1, 126\n1, 0, 16",
+        "Groups:\ndata[7..0] =, data[7], data[0], unsigned dec\nData:\n"
+        + "time unit: ns, req, data[7..0]\n0, 1, 126\n1, 0, 16",
+        "Groups:;;\ndata[7..0] =;data[7];hex\nData:;;\ntime unit: ns;req;data[7..0]\n0;1;7E\n1;0;10",
+        "req,data[7:0],Sample in Buffer\nHEX,HEX,Radix - UNSIGNED\n1,7e,0\n0,10,1",
         "; Channels (2/8): req, data\n; Samplerate: 1 MHz\n1,126\n0,16\nFRAME-END\n",
         "; Channels (2/8): req, data\nmicroseconds,logic,logic\n1,1,126\n2,0,16\n",
         "; Channels (2/8): D0, D1\nTime,req,data\n1,1,126\n2,0,16\n",
@@ -58,6 +61,7 @@ def test_other_exports_of_those_tools(cli, text):
 def test_a_radix_that_the_file_leaves_out_is_asked_for(cli):
     text = ILA + "req,data[7:0]\n0,0,1,0,10\n"
     assert "--radix" in cli("run", "-e", BUS, "x.csv", x_csv=text, status=2).stderr
+    assert "--radix" in cli("run", "-e", BUS, "x.csv", x_csv="time unit: ns,req,data[7..0]\n0,0,10\n", status=2).stderr
     assert found(cli, BUS, text, "--radix", "hex")["sixteen"] == [0]
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..compiler.planner import software_plan
 from ..errors import Error
@@ -58,10 +58,8 @@ def _bounds(formula: f.Formula, flags: dict[Field, Field]) -> _Bounds | None:
                 found[node] = _negation(found[arg])
             case f.Junction("^", args):
                 found[node] = reduce(_exclusive, (found[arg] for arg in args))
-            case f.Junction(_, args):
-                found[node] = _Bounds(
-                    *(replace(node, args=side) for side in zip(*(found[x] for x in args), strict=True))
-                )
+            case f.Junction(connective, args):
+                found[node] = _junction(connective, *(found[arg] for arg in args))
             case f.Previous(arg) | f.Next(arg):
                 found[node] = _Bounds(*(replace(node, arg=side) for side in found[arg]))
             case f.Since(hold, trigger) | f.Until(hold, trigger):
@@ -77,7 +75,8 @@ def _negation(x: _Bounds) -> _Bounds:
 
 
 def _exclusive(x: _Bounds, y: _Bounds) -> _Bounds:
-    sides = zip(x, y, _negation(x), _negation(y), strict=True)
-    return _Bounds(
-        *(f.Junction("|", (f.Junction("&", (a, not_b)), f.Junction("&", (not_a, b)))) for a, b, not_a, not_b in sides)
-    )
+    return _junction("|", _junction("&", x, _negation(y)), _junction("&", _negation(x), y))
+
+
+def _junction(connective: Literal["&", "|", "^"], *args: _Bounds) -> _Bounds:
+    return _Bounds(*(f.Junction(connective, side) for side in zip(*args, strict=True)))

@@ -34,6 +34,10 @@ class Header:
         return [Variable("", name, place, None, bounds) for place, name, bounds in named if name]
 
     @property
+    def is_ila(self) -> bool:
+        return any(cell.lower() == "sample in buffer" for cell in self.cells)
+
+    @property
     def is_signaltap(self) -> bool:
         return self.cells[0].lower().startswith("time unit:")
 
@@ -44,10 +48,8 @@ class Lines:
     def __init__(self, lines: Iterator[str]) -> None:
         self.rest = lines
 
-    def peek(self) -> str:
-        line = next(self.rest, "")
+    def put_back(self, line: str) -> None:
         self.rest = chain([line], self.rest)
-        return line
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -62,19 +64,20 @@ def _candidates(lines: Lines) -> Iterator[tuple[str, Header]]:
     number, titles, in_groups = 0, 0, False
     while titles < _TITLE_LINES and (line := next(lines.rest, None)) is not None:
         number += 1
-        if line.strip(" ,\n") in ("Groups:", "Data:"):
-            in_groups = line.startswith("Groups")
+        if (word := line.strip(' ,;"\t\n')) in ("Groups:", "Data:"):
+            in_groups = word == "Groups:"
         elif in_groups:
-            cells = [cell for cell in _cells(line, ",") if cell]
+            cells = [cell for cell in (text.strip(' "\n') for text in re.split("[,;\t]", line)) if cell]
             groups.update({cells[0].rstrip(" ="): cells[-1]} if cells else {})
         elif found := _SIGROK_CHANNELS.match(line):
-            channels = _cells(found[1], ",")
+            channels = _cells(found[1].rstrip(", "), ",")
         elif channels and (line.startswith((";", "META")) or not line.strip()):
             continue
         elif channels and (_DATA.match(line) or all(map(_SIGROK_UNIT.fullmatch, _cells(line, ",")))):
             cells = channels if len(_cells(line, ",")) == len(channels) else ["time", *channels]
             if _DATA.match(line):
-                lines.rest, number = chain([line], lines.rest), number - 1
+                lines.put_back(line)
+                number -= 1
             yield "", Header(number, ",", cells)
             return
         else:
@@ -104,17 +107,16 @@ def _has_column(names: Names, name: str, wanted: Sequence[str]) -> bool:
 
 
 def _read_radixes(header: Header, lines: Lines) -> None:
-    """Vivado gives them in a row under the header. Its older versions leave them out."""
-    while lines.peek().isspace():
+    """Vivado gives them in a row under the header. Where these tools leave one out, it is seldom decimal."""
+    while (line := next(lines.rest, "")).isspace():
         header.line += 1
-        next(lines.rest)
-    cells = _cells(lines.peek(), header.delimiter)
-    if cells[0].lower().startswith("radix -"):
-        header.radixes = dict(zip(header.cells, [cells[0].partition("-")[2].strip(), *cells[1:]], strict=False))
+    if "radix -" in line.lower():
+        header.radixes = dict(zip(header.cells, _cells(line, header.delimiter), strict=False))
         header.line += 1
-        next(lines.rest)
-    elif header.cells[0].lower() == "sample in buffer":
-        header.radixes = dict.fromkeys(header.cells[3:], "not given")
+        return
+    lines.put_back(line)
+    if header.is_ila or header.is_signaltap:
+        header.radixes = {cell: "not given" for cell in header.cells if split_range(cell)[1]} | header.radixes
 
 
 def likely_header(lines: Lines) -> Header | None:
@@ -125,6 +127,6 @@ def likely_header(lines: Lines) -> Header | None:
             return best
         if not line:
             return header
-        if line.strip() and not line.lower().startswith("radix -") and (best is None or best.line < header.line):
+        if line.strip() and "radix -" not in line.lower() and (best is None or best.line < header.line):
             best = header
     return None
