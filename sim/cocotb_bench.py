@@ -2,7 +2,8 @@
 
     python test_NAME.py [icarus|verilator]
 
-AXI4-Stream designs are driven by cocotbext-axi. Set TL2HW_VECTORS to play other vectors.
+AXI4-Stream designs are driven by cocotbext-axi, if it is installed. Set TL2HW_VECTORS to play other vectors, and
+TL2HW_WAVES for a waveform.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ import json
 import logging
 import os
 import sys
+from importlib.util import find_spec
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -18,8 +20,10 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, RisingEdge
-from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 from tl2hw_protocol import Driver, Watch
+
+if HAS_AXI_LIBRARY := bool(find_spec("cocotbext") and find_spec("cocotbext.axi")):
+    from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 HERE = Path(__file__).resolve()
 VECTORS = Path(os.environ.get("TL2HW_VECTORS", HERE.with_name(HERE.stem.removeprefix("test_") + "_vectors.json")))
@@ -32,7 +36,7 @@ def read(signal: Any) -> int | None:
 
 class Axi:
     def __init__(self, dut: Any) -> None:
-        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
+        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         clocking = (dut.aclk, dut.aresetn, False)
         self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), *clocking)
         self.has_keep = hasattr(dut, "m_axis_tkeep")
@@ -40,6 +44,7 @@ class Axi:
         self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), *clocking, **lanes)
 
     def start(self, phase: dict[str, Any]) -> None:
+        self.sink.clear()
         self.source.set_pause_generator(cycle(phase["idle"]))
         self.sink.set_pause_generator(cycle(phase["stall"]))
         size, data, keep = self.source.byte_lanes, b"", list[int]()
@@ -71,7 +76,7 @@ async def plays_the_vectors(dut: Any) -> None:
     pins = {name: getattr(dut, name) for name in (*ports["inputs"], *ports["outputs"])}
     clock, reset = getattr(dut, ports["clock"]), getattr(dut, ports["reset"])
     watched = [name for name in pins if name in ports["outputs"] or name in (ports["in_valid"], ports["out_ready"])]
-    axi = Axi(dut) if ports["in_ready"] else None
+    axi = Axi(dut) if ports["in_ready"] and HAS_AXI_LIBRARY else None
     Clock(clock, 10, "ns").start(start_high=False)
     observed, needs_reset, during_reset = [], True, {ports["in_valid"]: 0}
     for phase in script["phases"]:
@@ -100,8 +105,6 @@ async def plays_the_vectors(dut: Any) -> None:
         during_reset = during_reset if axi else driver.inputs(taken)
         if watch.fault:
             break
-    if "TL2HW_OBSERVED" in os.environ:
-        Path(os.environ["TL2HW_OBSERVED"]).write_text(json.dumps(observed))
     for phase, seen in zip(script["phases"], observed, strict=False):
         assert not seen["fault"], f"{phase['name']}: {seen['fault']}"
         for number, (got, wanted) in enumerate(zip(seen["beats"], phase["expected"], strict=False)):

@@ -81,7 +81,7 @@ def verify(
     if formal:
         check = _proof(design, oracle, vcd, timeout or _PROOF_SECONDS)
     else:
-        trace = Trace(design.spec.domain, given.paths[0], how) if given.paths else None
+        trace = Trace.of(design.spec, given.paths[0], how) if given.paths else None
         check = _simulation(design, oracle, trace, sim, vcd, seed, timeout)
     worst = 0
     for file in dut or (None,):

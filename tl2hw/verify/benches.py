@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
+
 from ..engine.runner import Runner
 from ..hardware.design import Design
 from ..logic.domain import Lanes
-from ..templates import render
-from .cocotb_sim import cocotb_files
+from ..templates import render, shipped
 from .script import Script
 from .stimulus import make_frames
 
@@ -45,5 +46,7 @@ def bench_files(design: Design, runner: Runner) -> dict[str, str]:
     return {
         f"{design.name}_tb.v": bench,
         f"{design.name}.core": render("fusesoc.core", module=design.name),
-        **cocotb_files(script),
+        f"test_{design.name}.py": shipped("sim", "cocotb_bench.py"),
+        f"{design.name}_vectors.json": json.dumps(script),
+        "tl2hw_protocol.py": shipped("verify", "protocol.py"),
     }

@@ -32,12 +32,12 @@ class Hdl:
     def place(self, line: str | int | None = None) -> str | None:
         return f"{self.path}:{line}" if self.path and line else self.path
 
-    def blame(self, failure: ToolFailed, name: str = "design.v") -> Error:
+    def blame(self, failure: ToolFailed) -> Error:
         """The first thing that a tool has against the text."""
         if not self.path:
             return failure
         for line in failure.log.splitlines():
-            found = re.search(rf"\b{re.escape(name)}:(\d+)[\d.:-]* (?:(?:ERROR|error|sorry): )?(.*)", line)
+            found = re.search(r"\bdesign\.v:(\d+)[\d.:-]* (?:(?:ERROR|error|sorry): )?(.*)", line)
             if found and not re.match(r"(?i)\s*(warning|:)", found[2]) and "Warning" not in line:
                 return Error(found[2].rstrip("."), self.place(int(found[1])))
         found = re.search(r"(?:ERROR|error): (.*)", failure.log)
