@@ -14,6 +14,7 @@ from .emit import Emitter
 from .netlist import Cell
 from .pipeline import Pipeline
 from .stage import Stage
+from .text import identifier
 
 
 @dataclass(frozen=True)
@@ -24,16 +25,19 @@ class SeparateParts:
 
 
 class _Beat:
-    """A beat and its control signals, as the first stage sees them."""
+    """A beat and its control signals, as the first stage sees them. `planes` has each bit of a lane, for all lanes."""
 
-    def __init__(self, m: Module, values: Sequence[Value], registered: bool, resets: bool = True) -> None:
-        self.data = Signal(len(values[0]), name="lanes", reset_less=True)
-        self.keep = Signal(len(values[1]), name="keep_s0", reset_less=True)
+    def __init__(
+        self, m: Module, pipeline: Pipeline, values: Sequence[Value], registered: bool, resets: bool = True
+    ) -> None:
+        width, names = pipeline.options.width, (identifier(plane.label) for plane in pipeline.parts[0].planes)
+        self.planes = [Signal(width, name=f"{name}_s0", reset_less=True) for name in names]
+        self.keep = Signal(width, name="keep_s0", reset_less=True)
         self.valid = Signal(name="valid_s0", reset_less=not resets)
         self.clear = Signal(name="clear_s0", init=1, reset_less=not resets)
         self.enable = Signal(name="enable_s0", init=1, reset_less=not resets)
-        self.signals = (self.data, self.keep, self.valid, self.clear, self.enable)
-        m.d["sync" if registered else "comb"] += [x.eq(value) for x, value in zip(self.signals, values, strict=True)]
+        signals = (*self.planes, self.keep, self.valid, self.clear, self.enable)
+        m.d["sync" if registered else "comb"] += [x.eq(value) for x, value in zip(signals, values, strict=True)]
 
 
 def _ports(pipeline: Pipeline, outputs: int) -> dict[str, wiring.Member]:
@@ -70,12 +74,14 @@ class Core(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         pipeline = self.pipeline
-        lanes = [self.i_data.word_select(lane, pipeline.plan.domain.bits) for lane in range(pipeline.options.width)]
+        bits, lanes = pipeline.plan.domain.bits, self.i_data
         if not pipeline.full_beats:
-            # In simulation, one unknown bit in an unused lane would make a whole sum unknown.
-            lanes = [Mux(self.i_keep[lane], value, 0) for lane, value in enumerate(lanes)]
-        given = (Cat(lanes), self.i_keep, self.i_valid, self.i_valid & self.i_last, self.i_valid)
-        beat = _Beat(m, given, pipeline.registers_input)
+            # Most results then need no mask. And one unknown bit in an unused lane would make a whole sum unknown.
+            lanes = Signal.like(self.i_data, name="lanes")
+            m.d.comb += lanes.eq(Cat(Mux(x, self.i_data.word_select(n, bits), 0) for n, x in enumerate(self.i_keep)))
+        planes = (lanes[bit::bits] for bit in range(bits))
+        given = (*planes, self.i_keep, self.i_valid, self.i_valid & self.i_last, self.i_valid)
+        beat = _Beat(m, pipeline, given, pipeline.registers_input)
         if len(pipeline.parts) == 1:
             _compute(Control(m), pipeline, 0, beat, self)
             return m
@@ -89,7 +95,8 @@ class Core(wiring.Component):
             name = f"part{number}"
             m.submodules[name] = platform.export(part, name) if isinstance(platform, SeparateParts) else part
             inputs = (part.i_data, part.i_keep, part.i_valid, part.i_last, part.i_enable)
-            m.d.comb += [port.eq(value) for port, value in zip(inputs, beat.signals, strict=True)]
+            values = (Cat(beat.planes), beat.keep, beat.valid, beat.clear, beat.enable)
+            m.d.comb += [port.eq(value) for port, value in zip(inputs, values, strict=True)]
             m.d.comb += self.finished[number].eq(part.o_valid)
         m.d.comb += self.o_data.eq(Cat(part.o_data for part in parts))
         m.d.comb += [self.o_keep.eq(parts[-1].o_keep), self.o_last.eq(parts[-1].o_last)]
@@ -97,7 +104,10 @@ class Core(wiring.Component):
 
 
 class _PartCore(wiring.Component):
-    """One part, behind its own input register. Synthesis must keep it as a module, or it would merge the copies."""
+    """One part, behind its own input register. `i_data` is in planes.
+
+    Synthesis must keep it as a module, or it would merge the copies.
+    """
 
     def __init__(self, pipeline: Pipeline, number: int) -> None:
         self.pipeline, self.number = pipeline, number
@@ -108,22 +118,24 @@ class _PartCore(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        given, flush = (self.i_data, self.i_keep, self.i_valid, self.i_last, self.i_enable), None
+        width, flush = self.pipeline.options.width, None
+        planes = (self.i_data[start : start + width] for start in range(0, len(self.i_data), width))
+        given = (*planes, self.i_keep, self.i_valid, self.i_last, self.i_enable)
         if self.pipeline.relays_reset:
             flush = self.o_flush
             m.d.sync += flush.eq(self.i_reset)
-        beat = _Beat(m, given, registered=True, resets=flush is None)
+        beat = _Beat(m, self.pipeline, given, registered=True, resets=flush is None)
         _compute(Control(m, flush), self.pipeline, self.number, beat, self)
         return m
 
 
 def _compute(control: Control, pipeline: Pipeline, number: int, beat: _Beat, ports: wiring.Component) -> None:
     """Drives the outputs of `ports` with the results of one part."""
-    m, bits, options, part = control.m, pipeline.plan.domain.bits, pipeline.options, pipeline.parts[number]
-    entry = Stage(m, 0, beat.valid, beat.clear, beat.enable, resets=not pipeline.registers_input)
+    m, options, part = control.m, pipeline.options, pipeline.parts[number]
+    resets, reset_pins = not pipeline.registers_input, pipeline.style.reset_pins
+    entry = Stage(m, 0, beat.valid, beat.clear, beat.enable, resets=resets, reset_pins=reset_pins)
     sources: dict[Cell, Value] = {part.keep: beat.keep, part.last_beat: beat.clear}
-    used_planes = ((bit, plane) for bit, plane in enumerate(part.planes) if plane in pipeline.schedule.stages)
-    sources |= {plane: entry.wire(beat.data[bit::bits], f"bit{bit}") for bit, plane in used_planes}
+    sources |= dict(zip(part.planes, beat.planes, strict=True))
     emitter = Emitter(entry, control, sources, pipeline, number)
     final = emitter.stages[-1]
     per_frame = options.per_frame

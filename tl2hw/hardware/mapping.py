@@ -1,4 +1,4 @@
-"""Packs gates into four-input LUTs, so that registers go between LUTs and depth can be counted in them."""
+"""Packs gates into LUTs, so that registers go between LUTs and depth can be counted in them."""
 
 from __future__ import annotations
 
@@ -15,9 +15,8 @@ from ..vector.ir import Circuit, bitwise
 from ..walk import postorder
 from .netlist import Cell, Kind
 
-_LUT_INPUTS = 4
 _CUTS_KEPT = 4
-_VARIABLES = (0xAAAA, 0xCCCC, 0xF0F0, 0xFF00)
+_ORDERS_TRIED = 24
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,11 @@ class Lut:
     logic: Circuit
 
 
-def map_gates(outputs: Sequence[Cell]) -> dict[Cell, Lut]:
+def inputs_of(cell: Cell, luts: dict[Cell, Lut]) -> tuple[Cell, ...]:
+    return luts[cell].inputs if cell in luts else cell.inputs
+
+
+def map_gates(outputs: Sequence[Cell], lut_inputs: int) -> dict[Cell, Lut]:
     """The gates that end a LUT. The others vanish inside those."""
     cells = sorted(postorder(outputs, lambda cell: cell.inputs), key=lambda cell: cell.number)
     by_number = {cell.number: cell for cell in cells}
@@ -46,7 +49,7 @@ def map_gates(outputs: Sequence[Cell]) -> dict[Cell, Lut]:
             share[number], cuts[number] = 0, [frozenset({number})]
             continue
         unions = {frozenset().union(*parts) for parts in product(*(cuts[source.number] for source in cell.inputs))}
-        ranked = sorted((merit(cut), cut) for cut in unions if len(cut) <= _LUT_INPUTS)
+        ranked = sorted((merit(cut), cut) for cut in unions if len(cut) <= lut_inputs)
         (deepest, area, size, _), _ = ranked[0]
         depth[number], share[number] = deepest + (size > 1), (area + (size > 1)) / max(1, fanout[number])
         cuts[number] = [cut for _, cut in ranked]
@@ -68,19 +71,26 @@ def map_gates(outputs: Sequence[Cell]) -> dict[Cell, Lut]:
 
 
 def _lut(root: Cell, leaves: tuple[Cell, ...]) -> Lut:
-    tables = dict(zip(leaves, _VARIABLES, strict=False))
-    gate = bitwise(0, 0xFFFF)
+    tables = dict(zip(leaves, variables(len(leaves)), strict=True))
+    gate = bitwise(0, (1 << (1 << len(leaves))) - 1)
     for cell in postorder([root], lambda cell: cell.inputs, tables):
         assert cell.op is not None
         tables[cell] = gate(cell.op, [tables[source] for source in cell.inputs])
-    return Lut(leaves, _shortest(tables[root] & (1 << (1 << len(leaves))) - 1, len(leaves)))
+    return Lut(leaves, _shortest(tables[root], len(leaves)))
+
+
+@cache
+def variables(count: int) -> tuple[int, ...]:
+    """The truth table of each of `count` inputs."""
+    return tuple(sum(1 << row for row in range(1 << count) if row >> place & 1) for place in range(count))
 
 
 @cache
 def _shortest(table: int, count: int) -> Circuit:
     """A short expression for a truth table."""
     options = []
-    for order in permutations(range(count)):
+    orders = list(permutations(range(count)))
+    for order in orders[:: -(-len(orders) // _ORDERS_TRIED)]:
         rows = (sum((row >> place & 1) << source for place, source in enumerate(order)) for row in range(1 << count))
         values = sum((table >> row & 1) << place for place, row in enumerate(rows))
         graph = Graph(Limits())

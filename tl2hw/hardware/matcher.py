@@ -12,8 +12,9 @@ from .netlist import gather
 from .pipeline import Pipeline
 from .queue import Queue, step
 
-# Clocks from a result leaving the core to its credit being usable again.
-_CREDIT_LOOP = 4
+# Clocks from a result leaving the FIFO to its credit being usable again.
+_CREDIT_LOOP = 2
+_BANK_BLOCKS = 2
 _BANK_BITS = 48
 _MOST_BANKS = 32
 _NEARBY_BANKS = 8
@@ -49,10 +50,10 @@ class Matcher(wiring.Component):
         ]
         result, stored = Signal(len(self.o.payload.as_value()), name="result"), []
         m.d.comb += result.eq(Cat(core.o_data, core.o_keep[: len(self.o.payload.keep)], core.o_last))
-        held, skids = banks(pipeline), has_skid_buffers(pipeline)
+        held, skids, in_block_ram = banks(pipeline), has_skid_buffers(pipeline), pipeline.queues_in_block_ram
         for number, (part, places) in enumerate(held):
             flush = core.flushes[part] if pipeline.relays_reset else None
-            m.submodules[f"queue{number}"] = queue = Queue(len(places), depth, skids, flush)
+            m.submodules[f"queue{number}"] = queue = Queue(len(places), depth, skids, flush, in_block_ram)
             m.d.comb += [
                 queue.i_valid.eq(core.finished[part]),
                 queue.i_data.eq(gather([result], places)),
@@ -87,16 +88,23 @@ def banks(pipeline: Pipeline) -> list[tuple[int, list[int]]]:
         live = [index * lanes + lane for index in part.outputs for lane in set_bits(outputs[index].live)]
         if part is pipeline.parts[-1]:
             live += range(lanes * len(outputs), lanes * (len(outputs) + 1) + 1)
-        if count := min(_MOST_BANKS, -(-len(live) // _BANK_BITS)):
-            size = -(-len(live) // (4 * count)) * 4
-            found += [(number, live[start : start + size]) for start in range(0, len(live), size)]
+        size = _bank_bits(pipeline, len(live))
+        found += [(number, live[start : start + size]) for start in range(0, len(live), size)]
     return found
+
+
+def _bank_bits(pipeline: Pipeline, bits: int) -> int:
+    if pipeline.queues_in_block_ram:
+        return _BANK_BLOCKS * pipeline.style.target.block_ram_bits
+    count = min(_MOST_BANKS, -(-bits // _BANK_BITS))
+    return -(-bits // (4 * count)) * 4 if count else 1
 
 
 def has_skid_buffers(pipeline: Pipeline) -> bool:
     """They cost a LUT and a flip-flop for each bit, and pay once the FIFOs are spread over the chip."""
-    return pipeline.relays_reset or len(banks(pipeline)) > _NEARBY_BANKS
+    is_spread = pipeline.relays_reset or len(banks(pipeline)) > _NEARBY_BANKS
+    return is_spread and not pipeline.queues_in_block_ram
 
 
 def queue_depth(pipeline: Pipeline) -> int:
-    return 1 << (pipeline.latency + _CREDIT_LOOP - 1).bit_length()
+    return 1 << (pipeline.port_latency + _CREDIT_LOOP - 1).bit_length()

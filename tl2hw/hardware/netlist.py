@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TypeAlias
 
-from amaranth.hdl import Cat, Const, Signal, Value
+from amaranth.hdl import Cat, Const, Value
 
 from ..vector.ir import Circuit, Op
-from .stage import Stage
+from .targets import Style
 
 Build: TypeAlias = Callable[..., Value]
 """Takes a `Stage` and the values of a cell's inputs."""
@@ -30,8 +30,18 @@ class Kind(Enum):
     """Opaque logic that sits in one stage."""
     WIRING = auto()
     """Has no logic, so it is built again in each stage that uses it and needs no pipeline registers."""
+    SHIFT = auto()
+    """Wiring too, but some lanes come from a register of earlier beats, which all shifts of one value share."""
     WAIT = auto()
-    """Is given its input for this beat and for the next one."""
+    """Its input as it is in the next beat, and 0 after the frame's last."""
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """The operator that a cell stands for, such as `{} S {}`. It serves only names and comments."""
+
+    template: str
+    operands: tuple[Cell, ...]
 
 
 @dataclass(eq=False)
@@ -45,10 +55,19 @@ class Cell:
     """Its delay, in LUTs."""
     live: int = -1
     """The lanes that can be 1; the value, for a constant. Anchored patterns leave most lanes dead."""
+    steps: int = 0
+    """How far a SHIFT moves its input."""
+    picks: tuple[int | None, ...] = ()
+    """For each lane of WIRING, its place in the inputs laid end to end."""
+    stride: int = 0
+    """For a BLOCK that only ripples a carry upwards: the lanes that it crosses in each level."""
     luts: int = 0
     ffs: int = 0
+    rams: int = 0
     role: str = ""
     label: str = ""
+    """The input, rule or `let` that it comes from."""
+    meaning: Meaning | None = None
     part: int = 0
     number: int = 0
     arrival: float = 0
@@ -58,10 +77,8 @@ class Cell:
 
 
 class Netlist:
-    def __init__(self, width: int, adder_lanes: int) -> None:
-        self.width = width
-        self.adder_lanes = adder_lanes
-        """The longest carry chain that fits in a clock."""
+    def __init__(self, width: int, style: Style) -> None:
+        self.width, self.style = width, style
         self.cells: list[Cell] = []
         self.label = ""
         self.part = 0
@@ -89,6 +106,13 @@ class Netlist:
         self, role: str, build: Build, inputs: Sequence[Cell], width: int, levels: int, luts: int, ffs: int = 0
     ) -> Cell:
         return self.add(Cell(Kind.BLOCK, width, tuple(inputs), None, build, levels, luts=luts, ffs=ffs, role=role))
+
+    def explain(self, result: Cell, template: str, *operands: Cell) -> Cell:
+        """Says what `result` means, unless it folded to something that is older than its operands."""
+        is_new = all(result.number > operand.number for operand in operands)
+        if is_new and result.meaning is None and result.kind is not Kind.CONSTANT:
+            result.meaning = Meaning(template, operands)
+        return result
 
     def gate(self, op: Op, args: Sequence[Cell]) -> Cell:
         if op is Op.NOT:
@@ -147,14 +171,8 @@ class Netlist:
             return self.constant(live, len(lanes))
         if len(sources) == 1 and list(lanes) == list(range(offset)):
             return sources[0]
-
-        def build(stage: Stage, *values: Value) -> Value:
-            # Amaranth works through the whole of an expression for each slice of it.
-            return gather(
-                [x if isinstance(x, Signal | Const) or len(x) == 1 else stage.wire(x, "in") for x in values], lanes
-            )
-
-        return self.add(Cell(Kind.WIRING, len(lanes), tuple(sources), build=build, live=live), tuple(lanes))
+        picks = tuple(lanes)
+        return self.add(Cell(Kind.WIRING, len(picks), tuple(sources), live=live, picks=picks), picks)
 
     def lane(self, x: Cell, index: int) -> Cell:
         return self.pick([x], [index % x.width])
@@ -175,7 +193,7 @@ class Netlist:
 
     def any_lane(self, x: Cell) -> Cell:
         while x.width > 1:
-            x = self.fold(Op.OR, x, 4)
+            x = self.fold(Op.OR, x, self.style.target.lut_inputs)
         return x
 
 

@@ -1,63 +1,36 @@
-"""From a plan to a scheduled netlist, with its latency and estimated size."""
+"""From a plan to a scheduled netlist, with its latency."""
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+import math
+from functools import cached_property
 
 from ..errors import Error
-from ..vector.ir import GATES, TRUE, Node, Op
 from ..vector.plan import Plan
-from ..walk import postorder, set_bits
-from .mapping import map_gates
-from .netlist import Cell, Kind, Netlist
+from ..walk import postorder
+from .lanes import needed_lanes
+from .mapping import inputs_of, map_gates
+from .netlist import Cell, Netlist
 from .options import Options
-from .primitives import accumulator, counter, lookahead, machine, shift, since, window
-from .schedule import Scheduler, inputs_of
+from .parts import divide
+from .schedule import Scheduler
+from .storage import Storage
+from .targets import UNLIMITED, Style
+from .timing import Timing
+from .translate import Part, Translation, has_full_beats
 
-_SPEED_LEVELS = 2
-_ADDER_LANES = 16
-_UNLIMITED = 1 << 30
-_PART_NODES = 500
-# Wider designs already fall apart into lanes that hardly touch. They are divided only to bound Amaranth's memory.
-_NARROW = 16
-_WIDE_PART_BITS = 250_000
-
-
-@dataclass(frozen=True)
-class Part:
-    """Some of the outputs, with their own copy of the input, the classes and the control signals.
-
-    Sharing them all would save LUTs, but wires from every class to every rule leave a large design unroutable.
-    """
-
-    planes: list[Cell]
-    keep: Cell
-    last_beat: Cell
-    outputs: range
+_QUEUE_CLOCKS = 2
+_PART_LUTS = 1200
+_LEAST_PART_NODES = 200
+_BLOCK_RAM_BITS = 384
 
 
 def _part_nodes(options: Options) -> int:
-    """Dividing costs a clock of latency and some area."""
+    """The LUTs of a part, for each lane. Dividing costs a clock of latency, and a copy of the decoders."""
     if options.optimize == "area" or options.max_latency is not None or options.width == 1:
-        return _UNLIMITED
-    return _PART_NODES if options.width <= _NARROW else max(_PART_NODES, _WIDE_PART_BITS // options.width)
-
-
-def _divide(plan: Plan, size: int) -> list[list[str]]:
-    """Runs of outputs that need about `size` nodes each. An output that mostly reuses its part stays in it."""
-    parts: list[list[str]] = [[]]
-    needed: set[int] = set()
-    for name, root in plan.outputs.items():
-        own = set(postorder([root], lambda index: plan.graph.nodes[index].args, needed))
-        is_full = len(needed) > size // 4 and len(needed) + len(own) > size
-        if is_full and len(alone := plan.graph.cone([root])) < max(size // 4, 4 * len(own)):
-            parts.append([])
-            needed, own = set(), set(alone)
-        parts[-1].append(name)
-        needed |= own
-    return parts
+        return UNLIMITED
+    # The wires that can cross a part grow with the square root of its area.
+    return max(_LEAST_PART_NODES, round(_PART_LUTS / math.sqrt(options.width)))
 
 
 class Pipeline:
@@ -67,19 +40,33 @@ class Pipeline:
         options.check(plan.graph.limits)
         plan.require_bounded_future()
         self.plan, self.options = plan, options
-        fast = options.optimize == "speed"
-        self.net = Netlist(options.width, _ADDER_LANES if fast else options.width)
-        self.full_beats = (options.width == 1 and options.tkeep == "packed") or options.interface == "plain"
+        self.style = Style.of(options, len(plan.cone()))
+        self.full_beats = has_full_beats(options)
+        lut_inputs = self.style.target.lut_inputs
+        self._translate([range(len(plan.outputs))])
+        if len(runs := divide(self.outputs, _part_nodes(options) * options.width, lut_inputs)) > 1:
+            self._translate(runs)
+        self.roots = self.outputs if options.per_frame else [*self.outputs, self.keep]
+        self.luts = map_gates(self.roots, lut_inputs)
+        self._cells = list(postorder(self.roots, lambda cell: inputs_of(cell, self.luts)))
+        self.needed = needed_lanes(self.roots, self._cells, self.luts)
+        self.timing = Timing(self._cells, self.luts, self.needed)
+        self.registers_input = options.optimize == "speed" and options.max_latency != 1
+        scheduler = Scheduler(self.roots, self.timing)
+        self.levels = self._fit(scheduler, self.style.levels)
+        self.schedule = scheduler.smallest(self.levels)
+        self.storage = Storage(self.roots, self.timing, self.schedule, self.style)
+
+    def _translate(self, runs: list[range]) -> None:
+        net, names = Netlist(self.options.width, self.style), list(self.plan.outputs)
         self.parts: list[Part] = []
         self.outputs: list[Cell] = []
-        for names in _divide(plan, _part_nodes(options)):
-            self._add_part(names)
-        self.roots = [*self.outputs, *[self.keep] * (not options.per_frame)]
-        self.luts = map_gates(self.roots)
-        self.registers_input = fast and options.max_latency != 1
-        scheduler = Scheduler(self.roots, self.luts)
-        self.levels = self._fit(scheduler, options.levels or (_SPEED_LEVELS if fast else _UNLIMITED))
-        self.schedule = scheduler.schedule(self.levels)
+        for net.part, run in enumerate(runs):
+            made = Translation(net, self.plan, self.options, names[run.start : run.stop])
+            self.parts.append(Part(made.planes, made.keep, made.last_beat, run))
+            self.outputs += made.results
+            self.keep = made.used_lanes
+            self._vectors = made.vectors
 
     @property
     def latency(self) -> int:
@@ -90,111 +77,48 @@ class Pipeline:
         """Whether reset reaches the parts through registers, and so late."""
         return len(self.parts) > 1 and self.options.interface == "axis"
 
-    @property
-    def port_latency(self) -> int:
-        """Clocks from the input ports to the output ports. The FIFO behind AXI4-Stream adds two."""
-        return self.latency + self._queue_latency
+    @cached_property
+    def queues_in_block_ram(self) -> bool:
+        """Block RAM is slower than a fast design's clock, and costs a clock of latency."""
+        target, bits = self.style.target, sum(output.live.bit_count() for output in self.outputs)
+        blocks = bits // target.block_ram_bits + len(self.parts)
+        may = self.style.dense and self.options.max_latency is None and self.options.interface == "axis"
+        return may and bits > _BLOCK_RAM_BITS and blocks <= target.block_rams
 
     @property
-    def _queue_latency(self) -> int:
-        return 2 * (self.options.interface == "axis")
+    def port_latency(self) -> int:
+        """Clocks from the input ports to the output ports."""
+        return self.latency + self.queue_latency
+
+    @property
+    def queue_latency(self) -> int:
+        return _QUEUE_CLOCKS + self.queues_in_block_ram if self.options.interface == "axis" else 0
 
     def _fit(self, scheduler: Scheduler, levels: int) -> int:
         """The fewest levels to a stage, from `levels` up, that meet the latency limit."""
         if (limit := self.options.max_latency) is None:
             return levels
-        least = scheduler.stages_needed(_UNLIMITED) + self._queue_latency
+        least = scheduler.earliest(UNLIMITED).count + self.queue_latency
         if least > limit:
             raise Error(f"the latency of this circuit cannot be below {least} clocks, but the limit is {limit}")
         self.registers_input &= least < limit
-        too_few, enough = levels - 1, _UNLIMITED
+        too_few, enough = levels - 1, UNLIMITED
         while enough - too_few > 1:
             middle = min(2 * too_few + 1, (too_few + enough) // 2)
-            fits = scheduler.stages_needed(middle) + self.registers_input + self._queue_latency <= limit
+            fits = scheduler.earliest(middle).count + self.registers_input + self.queue_latency <= limit
             too_few, enough = (too_few, middle) if fits else (middle, enough)
         return enough
 
-    @property
-    def keep(self) -> Cell:
-        return self.net.constant(-1, self.net.width) if self.full_beats else self.parts[-1].keep
-
-    def _add_part(self, names: list[str]) -> None:
-        net, plan = self.net, self.plan
-        net.part, net.label = len(self.parts), "lane"
-        planes = [net.add(Cell(Kind.SOURCE, net.width, role="bit")) for _ in range(plan.domain.bits)]
-        keep, last_beat = net.add(Cell(Kind.SOURCE, net.width, role="keep")), net.add(Cell(Kind.SOURCE, 1, role="last"))
-        self.parts.append(Part(planes, keep, last_beat, range(len(self.outputs), len(self.outputs) + len(names))))
-        cells: dict[int, Any] = {}
-        for index in plan.graph.cone(plan.outputs[name] for name in names):
-            node = plan.graph.nodes[index]
-            net.label = plan.graph.labels[index]
-            cells[index] = self._cell(node, [cells[arg] for arg in node.args])
-        for name in names:
-            net.label = name
-            result = net.both(cells[plan.outputs[name]], self.keep)
-            if self.options.per_frame and name in plan.verdicts:
-                result = net.any_lane(net.both(result, lookahead.last(net, self.keep, last_beat)))
-            elif self.options.per_frame:
-                result = net.either(hit := net.any_lane(result), window.seen_before(net, hit))
-            self.outputs.append(result)
-
-    def _cell(self, node: Node, args: list[Any]) -> Any:
-        net = self.net
-        if node.op in GATES:
-            return net.gate(node.op, args)
-        match node.op:
-            case Op.INPUT:
-                return self.parts[-1].planes[node.param]
-            case Op.FIRST:
-                return lookahead.last(net, self.keep, self.parts[-1].last_beat) if node.ahead else shift.first(net)
-            case Op.SHIFT if node.ahead:
-                return lookahead.shift_ahead(net, args[0], node.param, self.keep)
-            case Op.SHIFT:
-                return shift.shift(net, args[0], node.param)
-            case Op.WITHIN if node.ahead:
-                return lookahead.until_within(net, args[0], args[1], node.param, self.keep)
-            case Op.WITHIN if node.args[0] == TRUE:
-                return window.window(net, args[1], node.param)
-            case Op.WITHIN if node.param <= 2:
-                result = args[1]
-                for _ in range(node.param):
-                    result = net.either(args[1], net.both(args[0], shift.shift(net, result, 1)))
-                return result
-            case Op.SINCE if node.args[0] == TRUE:
-                return window.once(net, args[1])
-            case Op.SINCE | Op.WITHIN:
-                held = since.since(net, args[0], args[1], self.plan.graph.implies(node.args[1], node.args[0]))
-                return held if node.op is Op.SINCE else net.both(held, window.window(net, args[1], node.param))
-            case Op.COUNT:
-                return counter.counter(net, args[0], node.param)
-            case Op.RESIDUE:
-                return counter.residue(net, args[0], node.param)
-            case Op.PRODUCT:
-                return accumulator.accumulator(net, args, node.param)
-            case Op.MACHINE:
-                return machine.unrolled(net, args, node.param)
-        return args[0][node.param]
+    def stage_of(self, vector: int) -> int | None:
+        """The stage that computes a node of the IR in the last part, if the node has a cell of its own."""
+        return self.schedule.stages.get(self._vectors[vector].now) if vector in self._vectors else None
 
     def cells(self) -> list[Cell]:
-        return list(postorder(self.roots, lambda cell: inputs_of(cell, self.luts)))
+        """In dependency order."""
+        return self._cells
 
     def estimates(self) -> dict[str, dict[str, int]]:
         """LUTs and flip-flops for each output, without the ports. A shared cell is split among its users."""
-        users: dict[Cell, int] = Counter()
-        for number, output in enumerate(self.outputs):
-            users[output] |= 1 << number
-        luts, ffs = Counter[int](), Counter[int]()
-        for cell in reversed(self.cells()):
-            inputs = inputs_of(cell, self.luts)
-            for source in inputs:
-                users[source] |= users[cell]
-            luts[users[cell]] += cell.live.bit_count() * (len(inputs) > 1) if cell.kind is Kind.GATE else cell.luts
-            ffs[users[cell]] += cell.ffs + self.schedule.registers.get(cell, 0)
-        totals = [[0.0, 0.0] for _ in self.outputs]
-        for mask in luts:
-            for number in set_bits(mask):
-                totals[number][0] += luts[mask] / mask.bit_count()
-                totals[number][1] += ffs[mask] / mask.bit_count()
-        return {
-            name: {"luts": round(a), "ffs": round(b)} for name, (a, b) in zip(self.plan.outputs, totals, strict=True)
-        }
+        from .estimate import Estimate
+
+        return {name: {"luts": round(x.luts), "ffs": round(x.ffs)} for name, x in Estimate(self).outputs.items()}

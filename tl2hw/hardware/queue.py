@@ -14,10 +14,13 @@ class Queue(wiring.Component):
     """A word leaves two clocks after it was written. `depth` is a power of two.
 
     With `skids`, a skid buffer lets `o_ready` end at a single flip-flop. A `flush` stands in for reset.
+    With `block_ram`, whose output is slow, a register follows the memory and a word takes three clocks.
     """
 
-    def __init__(self, width: int, depth: int, skids: bool, flush: Value | None) -> None:
-        self.depth, self.skids, self.flush = depth, skids, flush
+    def __init__(
+        self, width: int, depth: int, skids: bool, flush: Value | None = None, block_ram: bool = False
+    ) -> None:
+        self.depth, self.skids, self.flush, self.block_ram = depth, skids, flush, block_ram
         super().__init__(
             {"i_valid": In(1), "i_data": In(width), "o_valid": Out(1), "o_ready": In(1), "o_data": Out(width)}
         )
@@ -25,7 +28,9 @@ class Queue(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         control = Control(m, self.flush)
-        m.submodules.words = memory = Memory(shape=len(self.i_data), depth=self.depth, init=[])
+        # A word is never fetched in the clock in which it is written, so a collision needs no logic.
+        attrs = {"ram_style": "block", "no_rw_check": 1} if self.block_ram else {}
+        m.submodules.words = memory = Memory(shape=len(self.i_data), depth=self.depth, init=[], attrs=attrs)
         write, read = memory.write_port(), memory.read_port()
         write_at = control.register("write_at", range(self.depth))
         read_at = control.register("read_at", range(self.depth))
@@ -37,7 +42,8 @@ class Queue(wiring.Component):
         control.load(write_at, Mux(self.i_valid, step(write_at, Const(0)), write_at))
         control.load(read_at, Mux(fetch, step(read_at, Const(0)), read_at))
         control.load(backlog, Mux(fetch ^ self.i_valid, step(backlog, ~self.i_valid), backlog))
-        (self._skid if self.skids else self._show)(control, read, fetch, ~backlog[-1])
+        read_side = self._register if self.block_ram else self._skid if self.skids else self._show
+        read_side(control, read, fetch, ~backlog[-1])
         return m
 
     def _show(self, control: Control, read: ReadPort, fetch: Signal, waiting: Value) -> None:
@@ -47,6 +53,18 @@ class Queue(wiring.Component):
             self.o_data.eq(read.data),
         ]
         control.load(self.o_valid, waiting | (self.o_valid & ~self.o_ready))
+
+    def _register(self, control: Control, read: ReadPort, fetch: Signal, waiting: Value) -> None:
+        """The memory's output and the register behind it move on together."""
+        fetched, shown = control.register("fetched"), Signal.like(self.o_data, name="shown", reset_less=True)
+        control.m.d.comb += [
+            read.en.eq(self.o_ready | ~self.o_valid),
+            fetch.eq(waiting & read.en),
+            self.o_data.eq(shown),
+        ]
+        control.m.d.sync += shown.eq(Mux(read.en, read.data, shown))
+        control.load(fetched, Mux(read.en, waiting, fetched))
+        control.load(self.o_valid, fetched | ~read.en)
 
     def _skid(self, control: Control, read: ReadPort, fetch: Signal, waiting: Value) -> None:
         """A word that was not taken is `held` in `spare`. The memory stops once the next is `fetched` too."""

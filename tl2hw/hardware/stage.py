@@ -30,9 +30,19 @@ class Stage:
     Registers are written with `Mux`, because Icarus can leave an `If` unknown until an input changes.
     """
 
-    def __init__(self, m: Module, number: int, valid: Value, clear: Value, enable: Value, resets: bool = False) -> None:
+    def __init__(
+        self,
+        m: Module,
+        number: int,
+        valid: Value,
+        clear: Value,
+        enable: Value,
+        *,
+        resets: bool = False,
+        reset_pins: bool = False,
+    ) -> None:
         self.m, self.number, self.valid, self.clear, self.enable = m, number, valid, clear, enable
-        self.resets = resets
+        self.resets, self.reset_pins = resets, reset_pins
         self.prefix = ""
         """Names the signals of the cell that is being built."""
 
@@ -52,9 +62,14 @@ class Stage:
     def update(self, state: Signal, value: Value, *, restarts: bool = True) -> None:
         """`state` takes `value` at each beat, and is zero at the start of each frame."""
         following = value[: len(state)]
-        # A gate, not the flip-flop's reset pin: an FPGA tile shares that pin, which would keep other registers out.
-        following = following & (~self.clear).replicate(len(following)) if restarts else following
-        self.m.d.sync += state.eq(Mux(self.enable, following, state))
+        if not restarts:
+            following = Mux(self.valid, following, state)
+        elif self.reset_pins:
+            following = Mux(self.clear, 0, Mux(self.valid, following, state))
+        else:
+            # Synthesis would give a multiplexer to the reset pin, but leaves a gate in a LUT.
+            following = Mux(self.enable, following & (~self.clear).replicate(len(following)), state)
+        self.m.d.sync += state.eq(following)
 
     def evaluate(self, circuit: Circuit, inputs: Sequence[Value]) -> list[Value]:
         """`circuit` on single bits, with no registers inside."""

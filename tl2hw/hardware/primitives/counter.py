@@ -49,7 +49,8 @@ def counter(net: Netlist, x: Cell, modulus: int) -> Counter:
 
     if total.is_constant(0):
         return Counter(modulus, sums, net.constant(0, bits))
-    return Counter(modulus, sums, net.block("count", build, [total], bits, min(bits, 4), luts=3 * bits, ffs=bits))
+    before = net.block("count", build, [total], bits, min(bits, 4), luts=3 * bits, ffs=bits)
+    return Counter(modulus, sums, net.explain(before, f"count({{}}) % {modulus}", x))
 
 
 def residue(net: Netlist, count: Counter, wanted: int) -> Cell:

@@ -18,21 +18,25 @@ def shift(net: Netlist, x: Cell, steps: int) -> Cell:
     beats, lanes = divmod(steps, width)
     if steps == 0 or x.is_constant(0):
         return x
+    if x.kind is Kind.SHIFT and x.steps + steps <= width:
+        return shift(net, x.inputs[0], x.steps + steps)
     if beats >= _RAM_BEATS and beats * x.live.bit_count() >= _RAM_BITS:
         return shift(net, _delay_in_ram(net, x, beats), lanes)
-
-    def build(stage: Stage, value: Value) -> Value:
-        history = stage.state(steps, "history")
-        line = Cat(history, value)
-        stage.update(history, line[width:])
-        return line[:width]
-
-    # A short one is cheaper to build again in a later stage than to carry there.
-    kind = Kind.WIRING if steps <= width else Kind.BLOCK
     live = x.live << lanes | x.live >> width - lanes
-    ffs = beats * x.live.bit_count() + (x.live >> width - lanes).bit_count()
-    cell = Cell(kind, width, (x,), build=build, levels=int(kind is Kind.BLOCK), live=live, ffs=ffs, role="shift")
-    return net.add(cell, ("shift", steps))
+    return net.add(Cell(Kind.SHIFT, width, (x,), live=live, steps=steps, role="shift"), ("shift", steps))
+
+
+def history(stage: Stage, x: Value, steps: int) -> Signal:
+    """The `steps` positions of `x` before this beat, the earliest in the low bits."""
+    earlier = stage.state(steps, "history")
+    stage.update(earlier, Cat(earlier[len(x) :], x[-min(steps, len(x)) :]))
+    return earlier
+
+
+def shifted(earlier: Signal, x: Value, steps: int) -> Value:
+    if steps >= len(x):
+        return earlier[len(earlier) - steps :][: len(x)]
+    return Cat(earlier[-steps:], x[:-steps])
 
 
 def _delay_in_ram(net: Netlist, x: Cell, beats: int) -> Cell:
@@ -51,7 +55,13 @@ def _delay_in_ram(net: Netlist, x: Cell, beats: int) -> Cell:
         stage.update(filled, filled | wraps)
         return Mux(filled, read.data, 0)
 
-    return net.block("delay", build, [x], x.width, levels=4, luts=x.width + 16, ffs=beats.bit_length() + 1)
+    delayed = net.block("delay", build, [x], x.width, levels=4, luts=x.width + 16, ffs=beats.bit_length() + 1)
+    target = net.style.target
+    if target.lut_ram and (luts := target.lut_ram.cost(beats, x.width)) <= target.luts_per_block:
+        delayed.luts, delayed.ffs = delayed.luts + luts, delayed.ffs + x.width
+    else:
+        delayed.rams = target.blocks(beats, x.width)
+    return net.explain(delayed, f"Y[{beats * x.width}] {{}}", x)
 
 
 def first(net: Netlist) -> Cell:

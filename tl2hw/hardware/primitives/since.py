@@ -11,7 +11,6 @@ from ..netlist import Cell, Netlist
 from ..stage import Stage
 from .shift import shift
 
-_RIPPLE_LANES = 3
 _BLOCK_LANES = 8
 
 
@@ -21,16 +20,20 @@ def since(net: Netlist, hold: Cell, trigger: Cell, covered: bool = False) -> Cel
 
     `covered` promises that `hold` is true wherever `trigger` is.
     """
-    width = hold.width
+    width, style = hold.width, net.style
     if trigger.is_constant(0):
         return trigger
-    if width <= _RIPPLE_LANES:
-        return net.block("since", _ripple, [hold, trigger], width, levels=1 + (width > 1), luts=width, ffs=1)
+    if width <= style.ripple_lanes:
+        luts = width if style.dense else width + width // 2
+        ripple = net.block("since", _ripple, [hold, trigger], width, levels=min(2, width), luts=luts, ffs=1)
+        ripple.stride = style.ripple_stride if style.dense else 0
+        return ripple
     hold = hold if covered else net.either(hold, trigger)
-    if width <= net.adder_lanes:
-        return net.block("since", _one_chain, [hold, trigger], width, levels=2, luts=2 * width + 4, ffs=1)
+    if width <= style.adder_lanes:
+        levels = 2 if width <= style.target.carry_lanes else 3
+        return net.block("since", _one_chain, [hold, trigger], width, levels, luts=2 * width + 2, ffs=1)
     # A third level would cost more registers than blocks of up to a whole chain.
-    size = min(net.adder_lanes, max(_BLOCK_LANES, -(-width // net.adder_lanes)))
+    size = min(style.adder_lanes, max(_BLOCK_LANES, -(-width // style.adder_lanes)))
     blocks = -(-width // size)
     generates = net.block(
         "generate", partial(_generates, size), [hold, trigger], blocks, levels=2, luts=width + 4 * blocks
@@ -57,7 +60,7 @@ def _ripple(stage: Stage, hold: Value, trigger: Value) -> Value:
 
 def _one_chain(stage: Stage, hold: Value, trigger: Value) -> Value:
     carry = stage.state(1, "carry")
-    result = stage.wire(_carries(stage, hold, trigger, carry), "out")
+    result = stage.wire(_carries(stage, hold, trigger, carry))
     stage.update(carry, result[-1])
     return result
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from amaranth.hdl import Cat, Mux, Value
 
+from ...vector.doubling import doubling
 from ..netlist import Cell, Netlist
 from ..stage import Stage
 from .shift import shift
@@ -38,7 +39,16 @@ def seen_before(net: Netlist, hit: Cell) -> Cell:
 
 
 def once(net: Netlist, x: Cell) -> Cell:
-    return net.either(smear(net, x), net.spread(seen_before(net, net.any_lane(x))))
+    earlier = net.explain(seen_before(net, net.any_lane(x)), "O {}", x)
+    return net.explain(net.either(smear(net, x), net.spread(earlier)), "O {}", x)
+
+
+def short_since(net: Netlist, hold: Cell, trigger: Cell, reach: int) -> Cell:
+    """`hold S[0:reach] trigger` by doubling, with one LUT for each doubling and no adder."""
+    for (steps,) in doubling(reach):
+        unbroken = [shift(net, hold, back) for back in range(steps)]
+        trigger = net.either(trigger, net.both(*unbroken, shift(net, trigger, steps)))
+    return trigger
 
 
 def is_short(net: Netlist, reach: int) -> bool:
@@ -48,14 +58,14 @@ def is_short(net: Netlist, reach: int) -> bool:
 def window(net: Netlist, x: Cell, reach: int) -> Cell:
     """`x` holds here or at most `reach` positions earlier."""
     if is_short(net, reach):
-        covered = 1
-        while covered <= reach:
-            steps = [min(n * covered, reach + 1 - covered) for n in (1, 2, 3)]
-            x, covered = net.either(x, *(shift(net, x, step) for step in dict.fromkeys(steps))), covered + steps[-1]
-        return x
-    beats, lanes = divmod(reach, net.width)
-    whole = _whole_beats(net, x, beats)
-    return net.either(whole, shift(net, whole, lanes))
+        result = x
+        for shifts in doubling(reach, ways=net.style.target.lut_inputs):
+            result = net.either(result, *(shift(net, result, steps) for steps in shifts))
+    else:
+        beats, lanes = divmod(reach, net.width)
+        whole = _whole_beats(net, x, beats)
+        result = net.either(whole, shift(net, whole, lanes))
+    return net.explain(result, f"O[0:{reach}] {{}}", x)
 
 
 def _whole_beats(net: Netlist, x: Cell, beats: int) -> Cell:
@@ -78,6 +88,7 @@ def _whole_beats(net: Netlist, x: Cell, beats: int) -> Cell:
 
     hit = net.any_lane(x)
     phase = net.block("timer", count, [hit], 2, levels=2, luts=2 * bits + 4, ffs=bits + 3)
+    net.explain(phase, f"O[0:{beats * net.width}] {{}}", x)
     edge = smear(net, x, upwards=False)
     if x.width > 1:
         edge = net.block("edge", remember, [hit, edge], x.width, levels=1, luts=1, ffs=x.width)
