@@ -11,17 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from .. import toolchain
-from ..errors import Refusal
 from ..tools import TimedOut, ToolFailed
+from .fit import DoesNotFit
 
 log = logging.getLogger(__name__)
 
 _RETRY_SEED = 100
 _USAGE = re.compile(r"Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%")
-
-
-class DoesNotFit(Refusal):
-    pass
 
 
 @dataclass(frozen=True)
@@ -49,9 +45,7 @@ def _route(family: str, arguments: Sequence[str], seed: int, folder: Path, secon
         usage = [(kind, int(used), int(there)) for kind, used, there in _USAGE.findall(failure.log)]
         over = [f"{used:,} of {there:,} {kind}" for kind, used, there in usage if used > there]
         if over or re.search("Unable to (place|find legal placement)", failure.log):
-            need = f": it needs {', '.join(over)}" if over else ""
-            advice = "lower the width, use `--optimize area`, drop rules or pick a larger device"
-            raise DoesNotFit(f"the design does not fit{need}; {advice}") from None
+            raise DoesNotFit.needing(over) from None
         raise
     timing = json.loads((folder / report).read_text())
     internal = [path["path"] for path in timing["critical_paths"] if "<async>" not in (path["from"], path["to"])]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import os
+import re
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -15,9 +16,11 @@ from typing import Any
 
 from .. import toolchain
 from ..hardware.design import Design
+from ..hardware.size import Size
 from ..templates import render
 from ..tools import stop_all
 from .devices import Device
+from .fit import require_room
 from .route import route
 
 log = logging.getLogger(__name__)
@@ -71,7 +74,7 @@ def synthesise(job: Job, folder: Path, seconds: float) -> dict[str, int]:
     script = f"read_verilog design.v harness.v; {job.device.synthesis} -top timing_harness -json netlist.json"
     toolchain.run("yosys", ["-q", "-p", script], folder, seconds)
     modules = json.loads((folder / "netlist.json").read_text())["modules"].items()
-    own = (module for name, module in modules if name.partition(".")[0] == job.module)
+    own = (module for name, module in modules if re.fullmatch(rf"{job.module}(_part\d+)?", name))
     kinds = Counter(cell["type"] for module in own for cell in module["cells"].values())
     return {
         "luts": sum(kinds[kind] * sites for kind, sites in _LUTS.items()),
@@ -89,6 +92,7 @@ def measure(
         folder = Path(scratch)
         announce("synthesising with Yosys")
         size = synthesise(job, folder, seconds)
+        require_room(Size(**size), device)
         announce(f"placing and routing {size['luts']:,} LUTs with seeds {', '.join(map(str, seeds))}")
         arguments = [*device.arguments, "--json", "netlist.json", "--freq", _TARGET_MHZ]
         with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 
 from ..walk import set_bits
 from .mapping import inputs_of
@@ -11,28 +10,8 @@ from .matcher import banks, has_skid_buffers, queue_depth
 from .netlist import Cell, Kind
 from .pipeline import Pipeline
 from .ring import BITS_PER_COUNTER
+from .size import Size, queue_size
 from .storage import Delay
-from .targets import Target
-
-# With no distributed RAM, Yosys takes a block RAM in place of this many flip-flops.
-_FFS_PER_BLOCK = 64
-
-
-@dataclass(frozen=True)
-class Size:
-    luts: float = 0
-    ffs: float = 0
-    rams: float = 0
-    """Block RAMs."""
-
-    def __add__(self, other: Size) -> Size:
-        return Size(self.luts + other.luts, self.ffs + other.ffs, self.rams + other.rams)
-
-    def __mul__(self, factor: float) -> Size:
-        return Size(self.luts * factor, self.ffs * factor, self.rams * factor)
-
-    def rounded(self) -> dict[str, int]:
-        return {"luts": round(self.luts), "ffs": round(self.ffs), "rams": round(self.rams)}
 
 
 class Estimate:
@@ -53,6 +32,9 @@ class Estimate:
             self.cells[cell] += Size(0 if pipeline.style.reset_pins else bits, bits)
         self.total = sum(self.cells.values(), self._frame() + self._queues())
         self.outputs = dict(zip(pipeline.plan.outputs, self._shares(), strict=True))
+
+    def costliest(self, count: int) -> list[tuple[str, Size]]:
+        return sorted(self.outputs.items(), key=lambda item: -item[1].luts - item[1].ffs)[:count]
 
     def _logic(self, cell: Cell) -> Size:
         pipeline = self.pipeline
@@ -118,23 +100,3 @@ class Estimate:
             for number in set_bits(mask):
                 shares[number] += share
         return shares
-
-
-def queue_size(target: Target, bits: int, depth: int, skids: bool = False, block_ram: bool = False) -> Size:
-    """Of one `Queue`."""
-    address = (depth - 1).bit_length()
-    control = Size(4 * address + 4, 3 * address + 2 + skids + block_ram)
-    blocks = Size(rams=target.blocks(depth, bits))
-    if block_ram:
-        return control + blocks + Size(0, bits)
-    if skids:
-        control += Size(bits, bits)
-    ram = target.lut_ram
-    if ram and ram.cost(depth, bits) <= target.luts_per_block * blocks.rams:
-        multiplexers = (
-            bits * -(-(depth - ram.words) // ram.words) * 2 / (target.lut_inputs - 1) if depth > ram.words else 0
-        )
-        return control + Size(ram.cost(depth, bits) + multiplexers, bits)
-    if ram or depth * bits > _FFS_PER_BLOCK * blocks.rams:
-        return control + blocks
-    return control + Size(depth * bits * 2 / 3, (depth + 1) * bits)

@@ -70,7 +70,7 @@ class Names:
             return cell.label
         if cell.op and all(source in self._classes for source in cell.inputs):
             self._classes[cell] = bitwise(0, (1 << 256) - 1)(cell.op, [self._classes[x] for x in cell.inputs])
-            return byte_class(self._classes[cell])
+            return _class_text(self._classes[cell])
         texts = [self._operand(operand, cell) for operand in _operands(cell)]
         if texts and all(text == _ELIDED for text in texts):
             return _ELIDED
@@ -98,9 +98,9 @@ class Names:
         if cell.kind is Kind.SOURCE:
             return identifier(formula)
         if cell in self._classes:
-            words = "is " + re.sub(r"[^\w\[\]/'\\-]", lambda found: f" x{ord(found[0]):02x} ", formula).replace(
-                "-", " to "
-            )
+            inner = byte_class(self._classes[cell]).strip("/")[1:-1]
+            coded = re.sub(r"\\x(..)|[^A-Za-z0-9^-]", lambda found: f" x{found[1] or f'{ord(found[0]):02x}'} ", inner)
+            words = "is " + coded.replace("-", " to ").replace("^", " not ")
             return identifier(words) if len(identifier(words)) <= _LONGEST_NAME else "byte_class"
         if cell.kind is not Kind.BLOCK and _ELIDED not in formula:
             words = formula
@@ -110,6 +110,16 @@ class Names:
                 return identifier(words)
         role = cell.op.name.lower() if cell.op else cell.role or "lanes"
         return f"{identifier(cell.label)[:40]}_{role}"
+
+
+def _class_text(values: int) -> str:
+    """With no backslash, star or slash, which a comment would have to escape."""
+
+    def readable(escape: re.Match[str]) -> str:
+        character = chr(int(escape[1], 16))
+        return character if character in '"#$()+.?{|}' else f"<{escape[1]}>"
+
+    return re.sub(r"\\x(..)", readable, byte_class(values).strip("/"))
 
 
 def _operands(cell: Cell) -> Sequence[Cell]:
