@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..errors import Error
 from ..hardware.options import Family
@@ -15,7 +15,7 @@ class Device:
     family: Family
     arguments: tuple[str, ...]
     """For nextpnr."""
-    capacity: Size
+    capacity: Size = field(repr=False)
 
     @property
     def synthesis(self) -> str:
