@@ -91,7 +91,7 @@ class Lowering:
                     raise Error("here `$` and `\\Z` must end the pattern; write `\\z`", graph.span)
                 return matched
             case Outcome(assertion, event):
-                return lower_outcome(graph, of, assertion, event)
+                return lower_outcome(graph, self, assertion, event)
         assert_never(node)
 
     def _strict_ends(self, pattern: p.Pattern) -> p.Pattern:

@@ -11,6 +11,7 @@ from ...logic.properties import Assertion, Event
 from ..graph import Graph
 from ..ir import FALSE
 from .ages import Ages, is_bounded
+from .as_sequence import as_sequence
 from .residues import Goal, Residues
 from .threads import Threads
 from .tokens import Network, walk
@@ -20,7 +21,7 @@ _NEGATED = {Goal.LOST: Goal.MET, Goal.MET: Goal.LOST, Goal.OPEN: Goal.OPEN}
 
 
 def lower_outcome(graph: Graph, condition: Callable[[Formula], int], assertion: Assertion, event: Event) -> int:
-    """`condition` gives the vector of each of the assertion's conditions."""
+    """`condition` gives the vector of a formula."""
     return _Outcomes(graph, condition, assertion, event).of(assertion.body)
 
 
@@ -88,16 +89,20 @@ class _Outcomes:
     def _obligation(self, body: pr.Property, starts: int) -> int:
         if self.event is Event.COVERED and isinstance(body, pr.Holds):
             return self._ends(body.sequence, starts)
-        goal = _GOALS[self.event]
-        core, negated = body, False
-        while isinstance(core, pr.Negation):
-            core, negated = core.operand, not negated
-        if isinstance(core, pr.Holds) and goal is Goal.OPEN and core.strong == negated:
-            return FALSE
-        if isinstance(core, pr.Holds) and is_bounded(core.sequence):
-            ages = Ages(self.threads, core.sequence, _NEGATED[goal] if negated else goal)
-            network = Network.explore(self.graph, 0, ages.moves, self.most_states)
-        else:
-            residues = Residues(self.threads, goal)
-            network = Network.explore(self.graph, residues.of(body), residues.moves, self.most_states)
-        return walk(self.graph, network, starts, self.survives)
+        return walk(self.graph, self._automaton(body, _GOALS[self.event]), starts, self.survives)
+
+    def _automaton(self, body: pr.Property, goal: Goal) -> Network:
+        for wanted in (True, False):
+            found = as_sequence(body, wanted)
+            if found is None or (goal is Goal.OPEN and len(found.strengths) > 1):
+                continue
+            # The negation of a weak sequence is strong, and that of a strong one weak.
+            if goal is Goal.OPEN and wanted not in found.strengths:
+                return Network.explore(self.graph, body, lambda _: (), self.most_states)
+            goal = goal if wanted else _NEGATED[goal]
+            if is_bounded(found.sequence):
+                return Network.explore(self.graph, 0, Ages(self.threads, found.sequence, goal).moves, self.most_states)
+            body = pr.Holds(found.sequence, strong=True)
+            break
+        residues = Residues(self.threads, goal)
+        return Network.explore(self.graph, residues.of(body), residues.moves, self.most_states)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias, TypeVar, assert_never
 
 from ...logic import sequences as sq
-from ...logic.formula import TRUE, Formula, Node
+from ...logic.formula import Formula, Node
 from ...logic.sequences import EMPTY, Seq
 from ...walk import Recursion, postorder, unwind
 from ..graph import Graph
@@ -86,7 +86,7 @@ class Threads:
         moves: list[Move]
         match thread:
             case sq.Boolean(condition):
-                return [(() if ideal or condition is TRUE else (self.condition(condition),), EMPTY)]
+                return [(() if ideal else (self.condition(condition),), EMPTY)]
             case sq.Concat(left, right):
                 moves = [(cube, self._concat(rest, right)) for cube, rest in (yield self._derive(left, ideal))]
                 return moves + ((yield self._derive(right, ideal)) if self.matched(left) else [])
