@@ -43,7 +43,7 @@ WORDS = (
     "input req, ack, addr[9:2], x[4]\nmatch m = addr[5:2] + x < past(x, 2) - 4'd3 & onehot(x)\n"
     "assert n = disable iff (x == 1) {req} |=> {!ack[*1:3]; ack}\n"
 )
-HYPERSCAN = "1:/gr[üu]n+/8i{min_offset=2}\n2:/(?>ab)c\\p{Lu}/8H\n2:/motif/{edit_distance=1}\n3:/1 & !2/C\n"
+HYPERSCAN = "1:/gr[üu]n+/8i{min_offset=2}\n2:/(?>ab)c\\p{Lu}/8H\n2:/motif/{edit_distance=1}\n3:/1 & !2/C\n3:/(a)\\1/P\n"
 ASSERTIONS = """module m #(parameter N = 2) (input clk, rst, a, b, input [3:0] x);
   sequence s(c); c ##[1:N] b; endsequence
   p: assert property (@(posedge clk) disable iff (rst) $rose(a) |=> s(x + 4'd1 > $past(x)) or b[->2]);

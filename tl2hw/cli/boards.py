@@ -147,7 +147,7 @@ def stream(
     if not given.paths and not self_test:
         raise click.UsageError("give an INPUT, or --self-test")
     serial, compilation = optional("serial", "fpga", "`stream`"), given.compilation(operators)
-    frames = whole_frames(Trace(given.spec.domain, given.paths[0], how).pieces()) if given.paths else []
+    frames = whole_frames(Trace.of(given.spec, given.paths[0], how).pieces()) if given.paths else []
     names = given.spec.outputs
     found: list[list[int]] = [[] for _ in names]
     try:

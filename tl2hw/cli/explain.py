@@ -42,7 +42,7 @@ def explain(
     if word is not None:
         symbols = parse_word(spec.domain, Source("--word", word), spec.limits)
     elif given.paths:
-        pieces = (whole_frames([piece.cut(0, 1 << 16)]) for piece in Trace(spec.domain, given.paths[0], how).pieces())
+        pieces = (whole_frames([piece.cut(0, 1 << 16)]) for piece in Trace.of(spec, given.paths[0], how).pieces())
         symbols = next((unpack(frames[0][1][:_LONGEST_WORD]) for frames in pieces if frames), [])
     if symbols is not None and not 0 < len(symbols) <= _LONGEST_WORD:
         raise Error(f"the word must have 1 to {_LONGEST_WORD} positions, but it has {len(symbols)}")
