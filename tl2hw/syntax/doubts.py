@@ -15,6 +15,7 @@ from .scope import Scope, Value
 _SPOT_NAME = re.compile(r"[a-dp-r]|[a-z][0-9]+")
 """What papers and Spot call their propositions, and glue operators to."""
 _NEXT_SEQUENCE = re.compile(r"W?X[\s(]*(\{[^{}]*\}|\b\w+)[\s)]*")
+_BARE_WORDS = re.compile(r"\w[\w.-]*(?:(?: +| *\| *)\w[\w.-]*)*")
 _FUTURE = ("X", "WX", "F", "G", "U", "R", "W", "M")
 _BOOLEAN = ("negation", "conjunction", "disjunction", "exclusion")
 
@@ -79,6 +80,14 @@ def sequence_warnings(name: str, scope: Scope) -> list[str]:
         found.append(warning(f"this sequence is true where it ends, so it looks back; {advice}", sequence))
     scope.doubts.clear()
     return found
+
+
+def text_advice(line: list[Lexeme]) -> str | None:
+    """For a lone formula that would also do as a search, such as `hello` or `error|warning`."""
+    text = line[0].span.source.text[line[0].span.start : line[-1].span.end]
+    if not _BARE_WORDS.fullmatch(text):
+        return None
+    return f"to search text, put a regex between slashes: `/{re.sub(r' *[|] *', '|', text)}/`"
 
 
 def split_warnings(kind: str, body: list[Lexeme], text: str, scope: Scope) -> list[str]:

@@ -12,7 +12,7 @@ from ..limits import Limits
 from ..logic.domain import BYTE, Field
 from ..logic.spec import Kind, Rule, Spec
 from .definitions import DIRECTIVES, check_delays, disable_at, read_rule, read_value
-from .doubts import split_warnings
+from .doubts import split_warnings, text_advice
 from .formulas import KEYWORDS, starts_operand
 from .groups import cayley_table
 from .inputs import declare_inputs
@@ -43,12 +43,18 @@ def parse_text(source: Source, limits: Limits, options: ReadOptions = DEFAULT_OP
         return _Reader(source, scope).read(lines)
     scope.infers_inputs = True
     kind, body = _lone_formula(lines[0])
+    advice = text_advice(lines[0])
     for name in _compared_as_real(body, scope):
         scope.add_signal(name, Field(name.text, 0, REAL_BITS, real=True))
-    rule = read_rule(kind, "out", body, scope, body[0].span)
-    return Spec(
-        scope.domain, (rule,), limits, warnings=(*scope.warnings, *split_warnings(kind, body, rule.text, scope))
-    )
+    try:
+        rule = read_rule(kind, "out", body, scope, body[0].span)
+    except Error as error:
+        # `G X G` is a formula gone wrong, and `hello world` no formula at all.
+        if advice and not any(lexeme.text in KEYWORDS for lexeme in body):
+            raise Error(f"{error.message}; {advice}", error.where) from None
+        raise
+    warnings = (*scope.warnings, *split_warnings(kind, body, rule.text, scope))
+    return Spec(scope.domain, (rule,), limits, warnings=warnings, text_advice=advice)
 
 
 def _lines(source: Source, scope: Scope) -> list[list[Lexeme]]:
