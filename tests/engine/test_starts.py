@@ -22,6 +22,7 @@ def leftmost(regex, line, offset):
 
 def test_random_regexes_agree_with_re(cli, monkeypatch):
     monkeypatch.setattr(starts, "_STARTS_AT_ONCE", 16)
+    monkeypatch.setattr(starts, "_ROUNDS_BEFORE_A_LEAP", 2)
     monkeypatch.setattr(inputs, "_BLOCK", 23)
     random = Random(0)
     regexes = [random.choice(["", "c", "^"]) + random_regex(random, 2) for _ in range(30)]
@@ -40,6 +41,11 @@ def test_flag_l_agrees_with_hyperscan(cli):
     for name, matches in found.items():
         wanted = {end: start for id_, start, end in sorted(expected, reverse=True) if name == f"r{id_}"}
         assert wanted and {match["position"] + 1: match["start"] for match in matches} == wanted
+
+
+def test_a_long_chain_of_rounds(cli):
+    found = run(cli, ["/(ab)+!/", "/x(ab|c)*!/"], b"xab-x" + b"ab" * 100_000 + b"!", "--json")
+    assert [(match["start"], match["position"]) for (match,) in found.values()] == [(5, 200_005), (4, 200_005)]
 
 
 def test_lines_keep_each_match_on_one_line(cli):

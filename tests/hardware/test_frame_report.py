@@ -36,9 +36,15 @@ def test_anchored_look_ahead_needs_no_automaton():
     assert not {plan.graph.nodes[index].op for index in plan.cone()} & {Op.MACHINE, Op.PRODUCT}
 
 
-@pytest.mark.parametrize("regex", ["^(?!.*debug).*error"])
+@pytest.mark.parametrize("regex", ["^(?!.*debug).*error", "a(?!.*b)"])
 def test_the_advice_gives_a_circuit_that_verifies(cli, regex):
     assert "--report frame" in cli("compile", "-e", f"/{regex}/", status=2).stderr
     log = "an error\nerror in debug\ndebug error\nba\nab\nerror\n"
     options = ["--frames", "lines", "-w", "4", "--report", "frame", "--sim", "amaranth"]
     assert cli("verify", "-e", f"/{regex}/", "log.txt", *options, log_txt=log).stdout.startswith("ok")
+
+
+def test_such_rules_can_be_skipped(cli):
+    options = ["-w", "2", "--skip-unsupported", "--sim", "amaranth"]
+    warnings = cli("verify", "x.rules", *options, x_rules="/a(?!.*b)/\n/c(?=d)/\n").stderr
+    assert "skipped `r0`" in warnings and "`r1`" not in warnings

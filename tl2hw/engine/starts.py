@@ -19,6 +19,7 @@ from . import words
 from .words import Words
 
 _STARTS_AT_ONCE = 1 << 20
+_ROUNDS_BEFORE_A_LEAP = 32
 
 
 class Matches(NamedTuple):
@@ -116,10 +117,28 @@ class _Search:
                     marks = yield self.step(body, marks)
                 fresh, rounds = marks, low
                 while len(fresh.ends) and rounds != high:
-                    fresh = _better((yield self.step(body, fresh)), marks)
-                    marks, rounds = _leftmost(marks, fresh), rounds + 1
+                    reached, rounds = (yield self.step(body, fresh)), rounds + 1
+                    if high is None and rounds % _ROUNDS_BEFORE_A_LEAP == 0:
+                        reached = _leftmost(reached, (yield self._leap(body, fresh)))
+                    fresh = _better(reached, marks)
+                    marks = _leftmost(marks, fresh)
                 return marks
         raise AssertionError(pattern)
+
+    def _leap(self, body: p.Pattern, marks: Matches) -> Recursion[Matches]:
+        """Some of what any number of rounds reach, by pointer jumping, so that a long chain takes few steps."""
+        first = int(marks.ends[0])
+        window = np.arange(first, min(first + _STARTS_AT_ONCE, self.count + 1))
+        stop, unreached = first + len(window), self.count + 1
+        round_: Matches = yield self.step(body, Matches(window, window))
+        round_, marks = round_.where(round_.ends < stop), marks.where(marks.ends < stop)
+        parents, starts = window - first, np.full(len(window), unreached)
+        parents[round_.ends - first], starts[marks.ends - first] = round_.starts - first, marks.starts
+        while True:
+            starts = np.minimum(starts, starts[parents])
+            if np.array_equal(further := parents[parents], parents):
+                return Matches(window, starts).where(starts < unreached)
+            parents = further
 
     def _holds(self, formula: Formula, positions: Rows) -> np.ndarray:
         inside = np.clip(positions, 0, self.count - 1)

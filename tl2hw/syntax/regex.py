@@ -12,7 +12,8 @@ from ..logic.regex.nodes import Approximate, Character, CharacterBoundary, Earli
 from ..logic.regex.widths import Widths
 from . import unicode
 from .regex_flags import Flags, parse_flags
-from .regex_parser import Parser, Symbols
+from .regex_leaves import Symbols
+from .regex_parser import Parser
 
 __all__ = ["Symbols", "parse_regex", "parse_text", "read_regex", "within_offsets"]
 

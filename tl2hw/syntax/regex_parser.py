@@ -3,23 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..errors import Error, Span
+from ..errors import Span
 from ..limits import Limits
 from ..logic import pattern as p
-from ..logic.derived import any_of
-from ..logic.domain import BYTE
-from ..logic.formula import Formula, Member
-from ..logic.regex.nodes import Atomic, Character, Lazy
-from ..logic.regex.utf8 import ASCII
-from ..walk import set_bits
+from ..logic.regex.nodes import Atomic, Lazy
 from . import charsets
-from .regex_atoms import AtomReader
+from .regex_leaves import COUNTED, LeafReader, Symbols
 from .regex_prefilter import Prefilter
 
-_COUNTED = re.compile(r"\{(?:([0-9]+)(,?)([0-9]*)|,([0-9]+))\}")
 _SPACED_COUNT = re.compile(r"\{(?=[^}]*[0-9])[ \t]*[0-9]*[ \t]*,?[ \t]*[0-9]*[ \t]*\}")
 _IGNORED = re.compile(r"[ \t-\r]+|#[^\n]*")
 _COMMENT = re.compile(r"\(\?#[^)]*\)")
@@ -27,9 +20,7 @@ _FLAGS = re.compile(r"\?([imsux]*)(?:-([imsux]*))?([:)])")
 _VERB = re.compile(r"\(\*(UTF8?|UCP)\)")
 _NAMED = re.compile(r"\?(?:P?<([A-Za-z_]\w*)>|'([A-Za-z_]\w*)')")
 _REFERENCE = re.compile(r"\\(?:g\{(\w+)\}|g([0-9]+)|k[<{'](\w+)[>}']|([1-9][0-9]{0,8}))|\(\?P=(\w+)\)")
-_DECIMAL = re.compile(r"[1-9][0-9]{0,8}")
 _LOOKS = {"?=": (True, False), "?!": (True, True), "?<=": (False, False), "?<!": (False, True)}
-_EDGES = {"A": p.Edge.START, "z": p.Edge.END, "Z": p.Edge.END_OR_FINAL_NEWLINE, "b": p.Edge.WORD, "B": p.Edge.NOT_WORD}
 _REFUSED_GROUPS = (
     (re.compile(r"\?\("), "conditional groups"),
     (re.compile(r"\?P="), "back-references"),
@@ -39,26 +30,6 @@ _REFUSED_GROUPS = (
     (re.compile(r"\*[A-Za-z:]"), "control verbs"),
     (re.compile(r"\?.?", re.DOTALL), "group options other than the flags `i`, `m`, `s`, `u` and `x`"),
 )
-
-
-@dataclass(frozen=True)
-class Symbols:
-    """What the characters of a regex stand for. `codes` gives each letter's byte; bytes need none."""
-
-    condition: Callable[[int], Formula]
-    codes: dict[str, int] | None = None
-
-    @staticmethod
-    def of_bytes() -> Symbols:
-        return Symbols(lambda mask: Member(BYTE, mask))
-
-    @staticmethod
-    def of_letters(letters: dict[str, Formula], where: Span) -> Symbols:
-        spare = iter(range(0xFF, 0xA0, -1))
-        codes = {letter: ord(letter[0]) if letter.isascii() else next(spare, 0) for letter in letters}
-        if any(len(letter) != 1 or not code for letter, code in codes.items()):
-            raise Error("a regex needs letters that are single characters, at most 95 of them outside ASCII", where)
-        return Symbols(lambda mask: any_of(*(f for name, f in letters.items() if mask >> codes[name] & 1)), codes)
 
 
 @dataclass
@@ -90,20 +61,15 @@ class _Group:
         return self.options[0] if len(self.options) == 1 else p.Choice(tuple(self.options))
 
 
-class Parser(AtomReader):
+class Parser(LeafReader):
     """Gives the pattern as it was written. Of the flags, `u` is UTF-8 mode and `W` asks for Unicode classes."""
 
     def __init__(self, span: Span, symbols: Symbols, limits: Limits) -> None:
-        super().__init__(span, symbols.codes)
-        self.symbols = symbols
+        super().__init__(span, symbols)
         self.limits = limits
         self.captures = 0
-        self.references: list[tuple[int, int]] = []
         self.prefilter: Prefilter | None = None
-        self._symbols: dict[int, p.Pattern] = {}
         self.uses_utf8 = False
-        self.last_literal: tuple[p.Pattern | None, int] = None, 0
-        """With the place of its last byte, until a group closes."""
 
     def parse(self, flags: frozenset[str]) -> p.Pattern:
         while verb := self.take_match(_VERB):
@@ -120,7 +86,7 @@ class Parser(AtomReader):
             if self.done():
                 break
             if self.quoting:
-                group.add(self._literal(self.take_code(), start), start)
+                group.add(self.literal(self.take_code(), start), start)
             elif self.take("|"):
                 group.end_option()
             elif reference := self._reference():
@@ -135,7 +101,7 @@ class Parser(AtomReader):
             elif bounds := self._bounds():
                 self._repeat(group, bounds, start)
             else:
-                group.add(self._atom(group), start)
+                group.add(self.leaf(group.flags), start)
         if len(stack) > 1:
             raise self.error("this `(` is never closed", group.start)
         for number, start in self.references:
@@ -207,7 +173,7 @@ class Parser(AtomReader):
         for sign, bounds in (("*", (0, None)), ("+", (1, None)), ("?", (0, 1))):
             if self.take(sign):
                 return bounds
-        if not (found := self.take_match(_COUNTED)):
+        if not (found := self.take_match(COUNTED)):
             if _SPACED_COUNT.fullmatch(self.text, start, self.text.find("}", start, start + 40) + 1):
                 raise self.error("PCRE versions disagree on spaces in a count; remove them or escape the `{`", start)
             return None
@@ -229,68 +195,3 @@ class Parser(AtomReader):
         kind = Lazy if not self.quoting and not is_possessive and self.take("?") else p.Repeat
         repeated = kind(group.parts[-1], *bounds, self.span(group.part_start))
         group.parts[-1], group.repeatable = self._atomic(repeated, start) if is_possessive else repeated, False
-
-    def _atom(self, group: _Group) -> p.Pattern:
-        start = self.at
-        multiline = "m" in group.flags
-        if self.take("^"):
-            return self._anchor(p.Edge.LINE_START if multiline else p.Edge.START)
-        if self.take("$"):
-            return self._anchor(p.Edge.LINE_END if multiline else p.Edge.END_OR_FINAL_NEWLINE)
-        if self.take("."):
-            return self._symbol(self.mode.any if "s" in group.flags else self.mode.any ^ charsets.NEWLINE)
-        if self.take("["):
-            return self._symbol(self.bracket_class())
-        if not self.take("\\"):
-            return self._literal(self.take_code(), start)
-        for letter, edge in _EDGES.items():
-            if self.take(letter):
-                return self._anchor(edge)
-        if self.take("C"):
-            if self.mode.utf8:
-                raise self.unsupported("single bytes (`\\C`) in UTF-8 mode", start)
-            return self._symbol(charsets.ANY)
-        if self.take("N"):
-            if self.text.startswith("{", self.at) and not _COUNTED.match(self.text, self.at):
-                raise self.unsupported("named characters", start)
-            return self._symbol(self.mode.any ^ charsets.NEWLINE)
-        if (mask := self.class_escape()) is not None:
-            return self._symbol(mask)
-        if found := _DECIMAL.match(self.text, self.at):
-            if len(found[0]) == 1 or found[0][0] in "89":
-                raise self.unsupported("back-references", start)
-            # It is an octal escape only if the whole pattern has fewer groups than this.
-            self.references.append((int(found[0]), start))
-        return self._literal(self.code_escape(), start)
-
-    def _anchor(self, edge: p.Edge) -> p.Pattern:
-        if edge not in (p.Edge.WORD, p.Edge.NOT_WORD):
-            return p.Anchor(edge, self.symbols.condition(charsets.NEWLINE))
-        word = self._symbol(self.mode.posix("word"))
-        if isinstance(word, p.Symbol):
-            return p.Anchor(edge, word.condition)
-        differs = edge is p.Edge.WORD
-        after_word = p.Concat((p.Look(word, ahead=False, negated=False), p.Look(word, ahead=True, negated=differs)))
-        otherwise = p.Concat((p.Look(word, ahead=False, negated=True), p.Look(word, ahead=True, negated=not differs)))
-        return p.Choice((after_word, otherwise))
-
-    def _literal(self, code: int, start: int) -> p.Pattern:
-        mask = self.mode.with_cases(1 << code)
-        self.check_letter(mask, start)
-        char = self.source.text[self.origins[self.at - 1]]
-        if self.mode.caseless and char.swapcase() != char:
-            self.doubt(self.at - 1, "it matches in this case only")
-        symbol = self._symbol(mask)
-        self.last_literal = symbol, self.at - 1
-        return symbol
-
-    def check_letter(self, mask: int, start: int) -> None:
-        if self.symbols.codes is not None and set(set_bits(mask)).isdisjoint(self.symbols.codes.values()):
-            raise self.error(f"`{self.span(start).text}` is not a letter of the alphabet", start)
-
-    def _symbol(self, mask: int) -> p.Pattern:
-        if self.mode.utf8 and mask > ASCII:
-            return Character(mask)
-        if mask not in self._symbols:
-            self._symbols[mask] = p.Symbol(self.symbols.condition(mask))
-        return self._symbols[mask]
