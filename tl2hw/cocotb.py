@@ -25,7 +25,6 @@ from .program import Program
 from .traces.changes import Value
 from .traces.samples import History, Samples
 from .traces.selection import split_level
-from .vector.ir import Circuit, Op, bitwise
 
 __all__ = ["Checker", "attach"]
 
@@ -118,10 +117,9 @@ class Checker:
 
     def _note(self, values: Sequence[Value]) -> None:
         self._is_resetting(values)
-        lane = self._lane(values)
-        self._pulses = [
-            old or _holds(x, lane) for old, x in zip(self._pulses, self._evaluation.conditions, strict=True)
-        ]
+        for number, condition in enumerate(self._evaluation.conditions):
+            lane, unknown = (self._domain.pack([part]) for part in self._lane(values))
+            self._pulses[number] |= bool(condition.holds(lane, unknown)[0])
 
     def _is_resetting(self, values: Sequence[Value]) -> bool:
         """An X counts as active. Either ends the frame."""
@@ -171,7 +169,7 @@ class Checker:
         for line in self._report.summary():
             _log.info(line)
         self._fail_at_the_first_problem()
-        if lack := lack_of_evidence(self._sampled, self._in_reset, self._was_released):
+        if lack := lack_of_evidence(self._sampled, self._in_reset, self._fresh and not self._was_released):
             advice = "is `reset_level` right?" if self._in_reset else "the clock had no edge"
             raise AssertionError(f"nothing was checked: {lack}; {advice}")
 
@@ -179,12 +177,6 @@ class Checker:
 @types.coroutine
 def _pause() -> Generator[None, None, None]:
     yield
-
-
-def _holds(condition: Circuit, lane: Value) -> bool:
-    read = [node.param for node in condition.nodes if node.op is Op.INPUT]
-    inputs: Any = {bit: lane.bits >> bit & 1 for bit in read}
-    return not any(lane.unknown >> bit & 1 for bit in read) and bool(condition.evaluate(inputs, bitwise(0, 1))[0])
 
 
 def attach(

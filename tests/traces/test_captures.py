@@ -26,6 +26,7 @@ def test_a_row_for_each_change_needs_its_clock(cli):
     ("name", "spec", "expected"),
     [
         ("vivado_ila", BUS, {"start": [0], "sixteen": [1]}),
+        ("vivado_ila", "data == 16", {"out": [1]}),
         ("vivado_ila", "u0.ack", {"out": [1]}),
         ("signaltap", BUS, {"start": [1], "sixteen": [2]}),
         ("signaltap", "u.ack", {"out": [2]}),

@@ -75,6 +75,17 @@ def test_a_pulse_between_edges_drops_only_the_attempts_under_way(cli):
     assert json.loads(cli("run", "-e", spec, "x.vcd", "--json", x_vcd=again).stdout) == {"p": [2]}
 
 
+@pytest.mark.parametrize(
+    ("condition", "pulse", "status"), [("rst", "1", 0), ("rst", "x", 1), ("rst !== '0", "1", 0), ("rst !== '0", "x", 0)]
+)
+def test_a_pulse_in_systemverilog(cli, condition, pulse, status):
+    source = f"""module m(input clk, a, b, rst);
+      assert property (@(posedge clk) disable iff ({condition}) a |=> b);
+    endmodule"""
+    text = corpus.fault("reset_pulse.vcd").read_text().replace("1%", f"{pulse}%")
+    cli("run", "m.sv", "x.vcd", "--check", m_sv=source, x_vcd=text, status=status)
+
+
 def test_each_clock_of_a_design_is_checked(cli):
     source = """module m(input clk, a);
       up: assert property (@(posedge clk) a);

@@ -16,10 +16,11 @@ from ..logic.domain import Field
 from ..logic.formula import FALSE, Formula
 from ..logic.frames import Piece, Rows, rows
 from ..logic.spec import Rule, Spec
+from ..traces.conditions import Condition
 from ..traces.samples import History, Samples
 from ..traces.trace import UNKNOWN_ADVICE
 from ..vector.graph import Graph
-from ..vector.ir import GATES, Circuit, Op
+from ..vector.ir import GATES, Op
 from ..vector.lower import Lowering
 from .unknowns import with_doubts
 
@@ -58,7 +59,7 @@ class Evaluation:
         self, artifacts: Artifacts, history: History, recorded: bool, unknown: str, engine: str | None
     ) -> None:
         self.spec, self.history, self.unknown, self.engine = artifacts.spec, history, unknown, engine
-        self.conditions: list[Circuit] = []
+        self.conditions: list[Condition] = []
         """The `disable iff` conditions, which the samples' `pulses` must follow."""
         self.condition_of: dict[str, int] = {}
         if any(rule.assertion for rule in self.spec.rules):
@@ -96,13 +97,11 @@ class Evaluation:
             return None
         graph = Graph(self.spec.limits)
         circuit = graph.circuit([Lowering(graph)(disable)])
-        masks = [field for field in self.spec.domain.fields if field.unknown_of is not None]
-        for node in circuit.nodes:
-            if node.op not in GATES and (node.op is not Op.INPUT or any(x.read(1 << node.param) for x in masks)):
-                return None
-        if circuit not in self.conditions:
-            self.conditions.append(circuit)
-        return self.conditions.index(circuit)
+        if any(node.op not in GATES and node.op is not Op.INPUT for node in circuit.nodes):
+            return None
+        if circuit not in (condition.circuit for condition in self.conditions):
+            self.conditions.append(Condition(circuit, self.spec.domain))
+        return [condition.circuit for condition in self.conditions].index(circuit)
 
     def piece(self, samples: Samples) -> Piece:
         """What the runner takes for these samples."""

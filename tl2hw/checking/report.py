@@ -193,9 +193,9 @@ def first_of_each_run(positions: Rows, latest: int, frame_starts: Rows) -> Rows:
     return positions[(np.diff(positions, prepend=latest) > 1) | np.isin(positions, frame_starts)]
 
 
-def lack_of_evidence(sampled: int, in_reset: int, reset_was_released: bool) -> str | None:
+def lack_of_evidence(sampled: int, in_reset: int, never_released: bool) -> str | None:
     """With its level the wrong way round, a reset lets through just the few cycles of the real one."""
-    if in_reset > sampled and not reset_was_released:
+    if in_reset > sampled and never_released:
         return f"the reset is active in {in_reset:,} of {in_reset + sampled:,} cycles, and is never released"
     if not sampled:
         return "the reset is active in every cycle" if in_reset else "there is no sample"

@@ -13,6 +13,8 @@ from .changes import Value
 Radix: TypeAlias = Literal["bin", "oct", "dec", "hex"]
 
 _BITS_PER_DIGIT = {"bin": 1, "oct": 3, "hex": 4}
+_EXACT_BITS = 53
+"""A double holds whole numbers of this many bits."""
 _WHOLE = re.compile(r"([+-]?[0-9]{1,2000})(?:[.,](?:0|00|0{4,}))?")
 _REAL = re.compile(r"[+-]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -33,17 +35,13 @@ def parse_cell(text: str, field: Field, radix: Radix | None = None) -> Value:
         return Value(_TRUTHS[cell])
     if cell and not cell.strip("xzu"):
         return Value((1 << field.width) - 1 if cell[0] == "z" else 0, (1 << field.width) - 1)
-    if field.real and radix in (None, "dec"):
-        return _real(cell)
-    if field.real:
-        raise ValueError("is not decimal; declare the input with its width")
     if radix is None and cell.removeprefix("+").startswith(("0x", "0b")):
         cell = cell.removeprefix("+")
-        return parse_digits(re.sub(r"[.,]0+$", "", cell[2:]), field.width, "hex" if cell[1] == "x" else "bin")
-    if radix == "hex":
-        return parse_digits(cell.removesuffix("h"), field.width, radix)
-    if radix in ("bin", "oct"):
-        return parse_digits(cell, field.width, radix)
+        return _pattern(re.sub(r"[.,]0+$", "", cell[2:]), field, "hex" if cell[1] == "x" else "bin")
+    if radix is not None and radix != "dec":
+        return _pattern(cell.removesuffix("h") if radix == "hex" else cell, field, radix)
+    if field.real:
+        return _real(cell)
     if not (found := _WHOLE.fullmatch(cell)):
         advice = f"; for fractions, declare `input real {field.name}`" if _REAL.fullmatch(cell) else ""
         raise ValueError(f"is not a whole number, 0x.., 0b.., true or false{advice}")
@@ -87,7 +85,7 @@ def parse_bus(text: str, width: int | None, field: Field) -> Value:
     value = parse_levels(text, width or 64)
     if value.unknown:
         return unknown_value(field.width)
-    if value.bits >> (width or 64) - 1 or value.bits >> 53:
+    if value.bits >> (width or 64) - 1 or value.bits >> _EXACT_BITS:
         raise ValueError(f"needs a type; declare `input {field.name}[{width}]` or `input signed {field.name}[{width}]`")
     return Value(real_code(value.bits))
 
@@ -127,6 +125,13 @@ def _label(text: str, field: Field) -> int | None:
     """VHDL tools change the case of names."""
     labels = dict(field.labels)
     return labels.get(text, {label.lower(): number for label, number in field.labels}.get(text.lower()))
+
+
+def _pattern(digits: str, field: Field, radix: Radix) -> Value:
+    if not field.real:
+        return parse_digits(digits, field.width, radix)
+    value = parse_digits(digits, _EXACT_BITS, radix)
+    return unknown_value(field.width) if value.unknown else Value(real_code(value.bits))
 
 
 def _real(cell: str) -> Value:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ..errors import Error, warning
 from ..logic.domain import Bits, Domain
 from ..logic.frames import Piece, Rows, rows
-from ..vector.ir import Circuit, Op, bitwise
 from .changes import Changes, Numbers, Probe, Steps, as_lanes, numbers, place, word_count
+from .conditions import Condition
 from .samples import Samples
 from .selection import Control, Selection
 
@@ -55,9 +55,7 @@ class _Latch:
 
 
 class Sampler:
-    """`conditions` are functions of the lane that are watched between the samples too."""
-
-    def __init__(self, domain: Domain, selection: Selection, conditions: Sequence[Circuit], unknown: str) -> None:
+    def __init__(self, domain: Domain, selection: Selection, conditions: Sequence[Condition], unknown: str) -> None:
         self.domain, self.selection, self.conditions, self.unknown = domain, selection, conditions, unknown
         self.recording, self.clock, self.reset = selection.recording, selection.clock, selection.reset
         self.probes = [*selection.probes, *(control.probe for control in (self.reset, self.clock) if control)]
@@ -176,16 +174,9 @@ class Sampler:
                 place(unknown, track.unknown[:, picks], track.field.offset)
         return bits, unknown
 
-    def _holds(self, condition: Circuit, count: int) -> Bits:
-        """At the end of each step. It does not hold while a bit that it reads is unknown."""
-        read = [node.param for node in condition.nodes if node.op is Op.INPUT]
-        tracks = [x for x in self.signals if any(0 <= bit - x.field.offset < x.field.width for bit in read)]
+    def _holds(self, condition: Condition, count: int) -> Bits:
+        """At the end of each step."""
+        tracks = [track for track in self.signals if condition.reads(track.field)]
         changed = np.unique(np.concatenate([rows(0), *(track.steps for track in tracks)]))
-        bits, unknown = self._lanes(tracks, changed)
-        inputs: Any = {bit: bits[bit >> 6] >> np.uint64(bit & 63) & 1 != 0 for bit in read}
-        holds = condition.evaluate(inputs, bitwise(np.zeros(len(changed), np.bool_), np.ones(len(changed), np.bool_)))[
-            0
-        ]
-        for bit in read:
-            holds = holds & (unknown[bit >> 6] >> np.uint64(bit & 63) & 1 == 0)
-        return np.repeat(holds, np.diff(changed, append=count))
+        lanes, unknown = (as_lanes(part, self.domain.lane_bytes) for part in self._lanes(tracks, changed))
+        return np.repeat(condition.holds(lanes, unknown), np.diff(changed, append=count))

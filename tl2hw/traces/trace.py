@@ -14,8 +14,8 @@ from ..files import decode
 from ..logic.domain import Domain
 from ..logic.frames import Piece
 from ..logic.spec import Spec
-from ..vector.ir import Circuit
 from .changes import Changes, Probe, Recording, Steps
+from .conditions import Condition
 from .inputs import Input
 from .literals import Radix
 from .names import trace_name
@@ -72,7 +72,7 @@ class Trace:
                 self.history.add(samples)
             yield replace(samples.piece, lanes=samples.filled(self.domain, self.reading.unknown == "1"))
 
-    def samples(self, conditions: Sequence[Circuit] = ()) -> Iterator[Samples]:
+    def samples(self, conditions: Sequence[Condition] = ()) -> Iterator[Samples]:
         """`conditions` are watched between a recording's samples."""
         reading = self.reading
         if self.is_recording:
@@ -104,7 +104,7 @@ class Trace:
             wanted = replace(wanted, spec_clock=spec.clock, top=spec.top)
         return Selection(recording, wanted, self.warnings)
 
-    def _recorded(self, conditions: Sequence[Circuit]) -> Iterator[Samples]:
+    def _recorded(self, conditions: Sequence[Condition]) -> Iterator[Samples]:
         selection = self._open()
         self.sampler = sampler = Sampler(self.domain, selection, conditions, self.reading.unknown)
         unknowns: dict[str, tuple[str, int]] = {}
