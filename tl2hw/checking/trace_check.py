@@ -36,7 +36,9 @@ class TraceCheck:
     @property
     def no_evidence(self) -> str | None:
         if sampler := self.trace.sampler:
-            return lack_of_evidence(sampler.sampled, sampler.in_reset, sampler.resets.held and not sampler.reset_was_released)
+            return lack_of_evidence(
+                sampler.sampled, sampler.in_reset, sampler.resets.held and not sampler.reset_was_released
+            )
         return None if self.trace.positions_in_frames else "the input is empty"
 
     def objections(self, checking: bool) -> Iterator[tuple[Error, bool]]:
