@@ -13,7 +13,7 @@ from .samples import Samples
 
 
 class Condition:
-    """A function of one lane. It does not hold while a bit that it reads is X, unless it asks about that signal's Xs."""
+    """A function of one lane. It is false while a bit that it reads is X, unless it asks about that signal's Xs."""
 
     def __init__(self, circuit: Circuit, domain: Domain) -> None:
         self.circuit, self.domain = circuit, domain

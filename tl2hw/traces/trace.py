@@ -25,6 +25,7 @@ from .selection import NO_CLOCK, Selection, Wanted
 from .table import Table
 from .text import byte_pieces, letter_pieces
 
+_RECORDINGS = (".csv", ".tsv", ".vcd", ".fst")
 UNKNOWN_ADVICE = "pass `--unknown 0` or `--unknown 1` to give X and Z a value"
 
 
@@ -76,15 +77,25 @@ class Trace:
         """`conditions` are watched between a recording's samples."""
         reading = self.reading
         if self.is_recording:
-            if reading.by_line:
-                raise Error("a trace of signals has no lines, so `--frames lines` does not apply", self.name)
-            return self._recorded(conditions)
+            return self._with_advice(self._recorded(conditions))
         if self._names_signals or reading.radix:
             raise Error("`--clock`, `--scope`, `--reset` and `--radix` apply to traces of signals", self.name)
         if self.domain.kind == "bytes":
             return map(self._counted, byte_pieces(self.input.blocks(), reading.by_line))
         texts = decode(self.input.blocks(), self.name)
         return map(self._counted, letter_pieces(self.domain, texts, self.name, reading.by_line))
+
+    def _with_advice(self, stream: Iterator[Samples]) -> Iterator[Samples]:
+        """`-e hello` names a signal, but on a text file it was surely meant as a search."""
+        advice = self.spec.text_advice if self.spec and self.input.suffix not in _RECORDINGS else None
+        try:
+            yield from stream
+        except Error as error:
+            if advice and (self.sampler is None or isinstance(self.sampler.recording, Table)):
+                raise Error(f"{error.message}; {advice}", error.where) from None
+            raise
+        if advice and self.sampler and not self.sampler.sampled:
+            self.warnings.append(warning(f"this is read as a table, and it has no rows; {advice}", self.name))
 
     def _counted(self, piece: Piece) -> Samples:
         self.positions_in_frames += len(piece.lanes) - len(piece.gaps)
@@ -105,6 +116,8 @@ class Trace:
         return Selection(recording, wanted, self.warnings)
 
     def _recorded(self, conditions: Sequence[Condition]) -> Iterator[Samples]:
+        if self.reading.by_line:
+            raise Error("a trace of signals has no lines, so `--frames lines` does not apply", self.name)
         selection = self._open()
         self.sampler = sampler = Sampler(self.domain, selection, conditions, self.reading.unknown)
         unknowns: dict[str, tuple[str, int]] = {}

@@ -60,11 +60,14 @@ def _signals(domain: Domain, value: Mapping[str, Any]) -> Lanes:
     return pack_columns(domain, [columns.get(field, np.zeros(length, np.uint8)) for field in domain.fields])
 
 
+def _is_finite(sample: Any) -> bool:
+    is_number: bool = isinstance(sample, int | float | np.integer | np.floating)
+    return is_number and abs(sample) <= sys.float_info.max
+
+
 def _reals(field: Field, samples: Any) -> NDArray[Any]:
     column = np.array(samples, object)
-    if column.ndim != 1 or not all(
-        isinstance(x, int | float | np.integer | np.floating) and abs(x) <= sys.float_info.max for x in column
-    ):
+    if column.ndim != 1 or not all(_is_finite(x) for x in column):
         raise Error(f"`{field.name}` must be a flat sequence of finite numbers")
     return np.array([real_code(float(x)) for x in column], np.uint64)
 
