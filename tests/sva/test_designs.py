@@ -202,6 +202,10 @@ def test_an_error_that_may_hide_an_assertion_is_fatal_and_others_warn(tmp_path):
         load(tmp_path, source.format("if (NOTHING) q: assert property (@(posedge clk) !a);"))
     with pytest.raises(tl2hw.Error, match="duplicate definition"):
         load(tmp_path, (source.format("") + "\n") * 2)
+    with pytest.raises(tl2hw.Error, match="expected"):
+        load(tmp_path, "checker c; {} " + source.format("default disable iff (a); if (1) begin {0} else"))
+    with pytest.raises(tl2hw.Error, match="comment"):
+        load(tmp_path, source.format("") + " /* never closed")
     with pytest.raises(tl2hw.Error, match="no clock"):
         load(tmp_path, source.format("q: assert property (a);"))
 
@@ -252,3 +256,12 @@ def compiled_lines(folder, path, top, settings):
     for spec in specs:
         assert "module dut" in tl2hw.Program(spec).verilog(1, "dut", interface="plain")
     return {(path.name, rule.span.line) for spec in specs for rule in spec.rules}
+
+
+def test_a_checker_construct_and_an_assertion_that_is_too_large(tmp_path):
+    source = """checker high(logic x, event e); p: assert property (@e x); endchecker
+        module top(input clk, a, input [15:0] x, y); high k(a, posedge clk);
+        large_one: assert property (@(posedge clk) x * y != 77); endmodule"""
+    program = load(tmp_path, source, limits={"nodes": 1200}, skip_unsupported=True)
+    assert "skipped: `large_one`" in program.warnings[0]
+    assert failures(program, {"a": "10"}) == {"k.p": [1]}

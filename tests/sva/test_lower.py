@@ -127,3 +127,23 @@ def test_a_proof_uses_assumptions_and_sees_under_translate_off(cli, tmp_path, li
     script += "sat -tempinduct -prove-asserts -set-assumes -maxsteps 12 -verify"
     result = subprocess.run(["yosys", "-p", script], cwd=tmp_path, text=True, capture_output=True, timeout=600)
     assert result.returncode == status and ("proof did fail" if status else "SUCCESS") in result.stdout + result.stderr
+
+
+def test_names_widths_and_immediate_assertions(cli, tmp_path):
+    source = """module gauge(clk, level); parameter W = 4; input clk; input [W-1:0] level; wire odd = level[0];
+        initial begin wide: assert (W > 4) else $error("narrow"); end
+        property even; @(posedge clk) !odd; endproperty
+        if (1) begin : inner wire odd = 0; shadowed: assert property (even); end
+        full: assert property (@(posedge clk) !(&level));
+        endmodule"""
+    outside = "gauge g(clk, level); peek: assert property (@(posedge clk) g.level != 2);"
+    cli("lower", "gauge.sv", "tb.sv", gauge_sv=source, tb_sv=bench(outside, [2, 15]))
+    found = reports(icarus(tmp_path, "lowered/gauge.sv", "lowered/tb.sv"))
+    assert [(time, text.split()[0]) for time, text in found] == [
+        (0, "narrow"),
+        (1, "peek"),
+        (3, "full"),
+        (3, "shadowed"),
+    ]
+    (tmp_path / "tb.sv").write_text(bench("gauge #(3) g(clk, level[2:0]);", [0]))
+    assert "full (gauge.sv:5) has no checker" in icarus(tmp_path, "lowered/gauge.sv", "tb.sv")

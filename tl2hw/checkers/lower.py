@@ -28,6 +28,7 @@ from ..templates import render
 from .binds import lower_binds
 from .declarations import remove_declarations
 from .guards import guard_of
+from .immediate import simplify_immediate
 from .messages import place, string
 from .printer import Edits, is_listed, outermost
 from .serial import Checker, serial_checker
@@ -73,6 +74,7 @@ def lower(paths: Sequence[Path], limits: Limits, elaboration: Elaboration, skip_
     if not count and not find(design.files.parsed.root, SyntaxKind.BindDirective):
         hint = "they may need a macro (`-D`), a parameter (`-G`) or another `--top`"
         raise Errors([*errors, Error(f"there is no concurrent assertion to lower; {hint}", str(paths[0]))])
+    simplify_immediate(design.files.parsed.root, lowering.edits)
     remove_declarations(design.files.parsed.root, lowering.edits)
     warnings = [*design.warnings, *(warning(f"skipped: {error.message}", error.where) for error in errors)]
     texts = dict(zip(design.files.paths, map(_unhidden, lowering.edits.apply(design.files)), strict=True))
@@ -134,6 +136,8 @@ class _Lowering:
 
     def _variants(self, node: Any) -> list[_Variant]:
         name, found = own_name(self.design, node), []
+        if node.kind == SyntaxKind.ExpectPropertyStatement:
+            raise Error(f"`{name}`: `expect` is not supported", self.design.files.statement_span(node))
         for hierarchy, site in self.sites.get(identity(node), []):
             if isinstance(site.context.scope, ast.CheckerInstanceBodySymbol):
                 raise Error(
@@ -190,19 +194,17 @@ def _placed(variant: _Variant, module: str, node: Any, where: str) -> dict[str, 
         "clock": clock.removeprefix("!"),
         "edge": "negedge" if clock.startswith("!") else "posedge",
         "connections": variant.checker.connections,
+        # No guard covers the width of a signal in another module or an interface.
+        "widths": [(f.name, f.width) for f in variant.spec.domain.fields if "." in f.name and not f.unknown_of],
         "checks": [(rule.kind, _action(rule, node, where)) for rule in variant.spec.rules],
     }
 
 
 def _action(rule: Rule, node: Any, where: str) -> str:
     """The user's own statement, unless it needs sampled values or the variables of a loop."""
-    otherwise = node.action.elseClause
-    own = node.action.statement if rule.kind == "cover" else otherwise.clause if otherwise else None
-    is_movable = (
-        own and not rule.name.endswith("]") and not any(t.rawText in _SAMPLED_FUNCTIONS for t in tokens_of(own))
-    )
-    if is_movable:
-        return f"begin {text_of(own)} end" if own.kind != SyntaxKind.EmptyStatement else "begin end"
-    if rule.kind == "cover":
-        return "begin end"
-    return f"$error({string(f'{rule.name} ({where}) failed')});"
+    otherwise = node.action.elseClause.clause if node.action.elseClause else None
+    own = node.action.statement if rule.kind == "cover" else otherwise
+    is_in_loop = rule.name.endswith("]")
+    if own and not is_in_loop and not any(token.rawText in _SAMPLED_FUNCTIONS for token in tokens_of(own)):
+        return f"begin {text_of(own)} end"
+    return "begin end" if rule.kind == "cover" else f"$error({string(f'{rule.name} ({where}) failed')});"

@@ -25,8 +25,8 @@ from ..logic.spec import Spec
 from ..sva.options import Elaboration, is_system_verilog
 from ..syntax.options import ReadOptions
 from ..syntax.sources import load_spec, load_specs, text_spec
-from . import trace_options
 from .shared import PATH, Command, Decorator, with_options
+from .trace_options import signal_names
 
 if TYPE_CHECKING:
     from ..hardware.design import Design
@@ -156,8 +156,7 @@ def specs(usage: str = "SPEC", *, every_clock: bool = False) -> Decorator:
 
             @cache
             def trace_names() -> Collection[str]:
-                read = getattr(trace_options, "signal_names", None)
-                return read(inputs[0], rest) if inputs and read else ()
+                return signal_names(inputs[0], rest) if inputs else ()
 
             limits = parse_limits(limit)
             options = ReadOptions(states, rule, skip_unsupported, utf8, trace_names, elaboration, rest.get("clock"))

@@ -14,7 +14,7 @@ from ..errors import Error, Source, Span
 from ..files import decode, read_bytes
 from .options import Elaboration
 
-END_OF_FILE = "/*tl2hw: end of file*/"
+END_OF_FILE = "//tl2hw: end of file"
 """The files are one compilation unit, so that they share macros. This comment follows each."""
 DEFAULT_DISABLE = "tl2hw$default_disable"
 """slang does not expose a `default disable iff`, so a variable of this name is given its condition."""
@@ -30,14 +30,16 @@ class Files:
         buffers = []
         for path in self.paths:
             source = Source(str(path), _read(path))
-            buffers.append(self.manager.assignText(_printable(path), f"{source.text}\n{END_OF_FILE}"))
+            buffers.append(self.manager.assignText(_printable(path), f"{source.text}\n{END_OF_FILE}\n"))
             self._sources[buffers[-1].id.id] = source, source.text.encode()
         options = pyslang.Bag([_preprocessor_options(elaboration)])
         self.parsed: Any = syntax.SyntaxTree.fromBuffers(buffers, self.manager, options)
         # A rewritten tree borrows memory from those that it was made of.
         self._borrowed: list[Any] = []
         self.tree: Any = self.parsed
-        if find(self.parsed.root, syntax.SyntaxKind.DefaultDisableDeclaration):
+        # Rewriting a tree that has syntax errors can crash slang.
+        is_sound = not any(diagnostic.isError() for diagnostic in self.parsed.diagnostics)
+        if is_sound and find(self.parsed.root, syntax.SyntaxKind.DefaultDisableDeclaration):
             self.tree = syntax.rewrite(self.parsed, self._expose_default_disable)
 
     def _expose_default_disable(self, node: Any, rewriter: Any) -> None:

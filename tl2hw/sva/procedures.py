@@ -35,7 +35,7 @@ def inferred_event(site: Site) -> Any:
         return None
     timed = _unwrapped(site.owner.body)
     timing = timed.timing if isinstance(timed, ast.TimedStatement) else None
-    events = timing.events if isinstance(timing, ast.EventListControl) else [timing]
+    events: list[Any] = timing.events if isinstance(timing, ast.EventListControl) else [timing]
     if all(isinstance(event, ast.SignalEventControl) for event in events):
         if explicit := _own_event(site, events):
             return explicit

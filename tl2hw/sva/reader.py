@@ -10,6 +10,8 @@ from pathlib import Path
 from ..errors import Error, Errors, warning
 from ..limits import Limits
 from ..logic.spec import Spec
+from ..vector.graph import Graph
+from ..vector.lower import Lowering
 from .assertions import Translation, Translator, lane_for, own_name
 from .clocks import Clock
 from .design import Design
@@ -45,6 +47,8 @@ def read_assertions(
     for name, site in wanted.items():
         try:
             translation = translator.translate(site, name, Lane())
+            if skip_unsupported:
+                _try_lowering(translator, site, name, translation)
             by_clock.setdefault(translation.clock, {})[name] = translation
         except Error as error:
             errors.append(error)
@@ -59,6 +63,15 @@ def read_assertions(
         rules = tuple(rule for name in drafts for rule in translator.translate(sites[name], name, lane).rules)
         specs.append(Spec(domain, rules, limits, None, () if specs else warnings, str(clock), hierarchy.top.name))
     return specs
+
+
+def _try_lowering(translator: Translator, site: Site, name: str, draft: Translation) -> None:
+    """An assertion may turn out too large only now, and it is to be skipped like any other."""
+    for rule in translator.translate(site, name, lane_for([draft])[0]).rules:
+        try:
+            Lowering(Graph(translator.limits))(rule.formula)
+        except Error as error:
+            raise Error(f"`{name}`: {error.message}", rule.span) from None
 
 
 def _is_rule_of(name: str, rule: str) -> bool:
@@ -76,7 +89,7 @@ def _top(design: Design) -> Hierarchy:
     errors = design.problems(design.hierarchies)
     tops = ", ".join(f"`{hierarchy.top.name}`" for hierarchy in design.hierarchies[:5])
     hint = "they may need a macro (`-D`), a parameter (`-G`), more files or another `--top`"
-    if unreached := design.unreached():
+    if design.elaboration.top is None and (unreached := design.unreached()):
         hint = f"`{unreached[0]}` has some, but no instance; choose it with `--top`, and set its parameters with `-G`"
     errors.append(Error(f"there is no concurrent assertion in {tops or 'any top module'}; {hint}", first))
     raise Errors(errors, "\n".join(design.warnings))

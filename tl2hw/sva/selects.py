@@ -75,7 +75,7 @@ def member_signal(expressions: Expressions, select: Any) -> Signal | None:
         return None
     if not (whole := expressions.signal(select.value)):
         return None
-    if isinstance(select, ast.MemberAccessExpression):
+    if select.kind == ast.ExpressionKind.MemberAccess:
         return whole.member(select.member.fieldIndex)
     index, bounds = expressions.number(select.selector), kind.fixedRange
     if index is None or not bounds.lower <= index <= bounds.upper:

@@ -153,7 +153,11 @@ class LocalNaming(Naming):
                 (f"{interface.hierarchicalPath}.", f"{interface.hierarchicalPath}[")
             ):
                 return f"{port.name}{symbol.hierarchicalPath.removeprefix(interface.hierarchicalPath)}"
-        return path_below(body, symbol) or str(symbol.hierarchicalPath)
+        path = path_below(body, symbol)
+        if path == plain:
+            # A generate block has a signal of the same name.
+            return f"{body.definition.name}.{plain}"
+        return path or str(symbol.hierarchicalPath)
 
     def source(self, symbol: Any, is_clock: bool = False) -> Any:
         return None

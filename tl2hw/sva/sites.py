@@ -74,13 +74,17 @@ class Hierarchy:
 
     def path(self, symbol: Any) -> str | None:
         """From the top, if it is below the top or one of its ports."""
+        if symbol is self.top.body:
+            return ""
+        if path := path_below(self.top, symbol):
+            return path
         body = symbol if isinstance(symbol, ast.InstanceBodySymbol) else symbol.parentScope.containingInstance
-        while body is not None and body is not self.top.body and body not in self.ports:
+        while body is not None and body not in self.ports:
             scope = body.parentInstance.parentScope
             body = None if scope is None else scope.containingInstance
         if body is None:
             return None
-        return ".".join(filter(None, [self.ports.get(body), path_below(body, symbol)]))
+        return ".".join(filter(None, [self.ports[body], path_below(body, symbol)]))
 
     def _enter_port(self, name: str, interface: Any) -> None:
         if isinstance(interface, ast.InstanceArraySymbol):
@@ -108,8 +112,9 @@ class Hierarchy:
                 case ast.NetSymbol() if member.initializer:
                     self.assignments.setdefault(member, []).append(member.initializer)
                 case ast.ContinuousAssignSymbol() if not member.assignment.bad and not member.delay:
-                    if isinstance(target := member.assignment.left, ast.NamedValueExpression):
-                        self.assignments.setdefault(target.symbol, []).append(member.assignment.right)
+                    assignment: Any = member.assignment
+                    if isinstance(assignment.left, ast.NamedValueExpression):
+                        self.assignments.setdefault(assignment.left.symbol, []).append(assignment.right)
 
 
 def path_below(scope: Any, symbol: Any) -> str | None:
@@ -145,7 +150,7 @@ def _with_defaults(context: Context) -> Context:
         if node.kind == SyntaxKind.DefaultClockingReference:
             context = replace(context, clock=getattr(scope.lookupName(node.name.valueText), "event", None))
     for member in scope:
-        if isinstance(member, ast.ClockingBlockSymbol):
+        if member.kind == ast.SymbolKind.ClockingBlock:
             if member.syntax.globalOrDefault.kind == TokenKind.DefaultKeyword:
                 context = replace(context, clock=member.event)
         elif member.name == DEFAULT_DISABLE:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -49,7 +48,7 @@ def load_specs(files: Path | Sequence[Path], limits: Limits, options: ReadOption
 def text_spec(source: Source, limits: Limits, options: ReadOptions = DEFAULT_OPTIONS) -> Spec:
     """A whole spec, or one formula."""
     _refuse_elaboration(options)
-    return _only([_call(parse_text, source, limits, options)], options.rules)[0]
+    return _only([parse_text(source, limits, options)], options.rules)[0]
 
 
 def _read_file(path: Path, limits: Limits, options: ReadOptions) -> Spec:
@@ -60,13 +59,7 @@ def _read_file(path: Path, limits: Limits, options: ReadOptions) -> Spec:
         from .automaton_files import parse_jflap, parse_json
 
         return (parse_json if suffix == ".json" else parse_jflap)(source, limits, options.states)
-    return _call(parse_rules if suffix in _RULE_SUFFIXES else parse_spec, source, limits, options)
-
-
-def _call(reader: Callable[..., Spec], source: Source, limits: Limits, options: ReadOptions) -> Spec:
-    if "options" in inspect.signature(reader).parameters:
-        return reader(source, limits, options)
-    return reader(source, limits)
+    return (parse_rules if suffix in _RULE_SUFFIXES else parse_spec)(source, limits, options)
 
 
 def _refuse_elaboration(options: ReadOptions) -> None:
