@@ -193,8 +193,8 @@ def load(
     return Program(load_spec(_paths(path), Limits.changed(limits or {}), reading), operators)
 
 
-def _paths(given: object) -> tuple[Path, ...]:
-    paths = given if isinstance(given, list | tuple) else [given]
+def _paths(given: Any) -> tuple[Path, ...]:
+    paths: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise Error(f"a path must be a str or a path object, not {type(path).__name__}")

@@ -56,7 +56,8 @@ def input_beats(design: Design, lanes: Lanes, random: Random) -> list[Beat]:
 
 def _scattered(count: int, size: int, random: Random) -> list[int]:
     """The `tkeep` of beats with `count` bytes in all: full, short, empty, or with holes."""
-    keeps, share = [], random.choice(_NULL_SHARES)
+    keeps: list[int] = []
+    share = random.choice(_NULL_SHARES)
     while count:
         if share and random.random() < 0.25:
             places = list(range(random.choice([0, random.randint(0, size), size])))
@@ -67,7 +68,8 @@ def _scattered(count: int, size: int, random: Random) -> list[int]:
         places = places[:count]
         keeps.append(sum(1 << place for place in places))
         count -= len(places)
-    return keeps + [0] * random.choice([0, 0, 0, 1, 2]) or [0]
+    keeps += [0] * random.choice([0, 0, 0, 1, 2])
+    return keeps or [0]
 
 
 def output_beats(design: Design, inputs: list[Beat], expected: Bits) -> list[Beat]:
