@@ -118,3 +118,19 @@ def test_the_manifest_gives_each_layout(cli):
 def test_options_that_do_not_go_together_are_refused(cli, options, message):
     assert message in cli("compile", "-e", "/a/", *options, status=2).stderr
     assert not Path("build").exists()
+
+
+@corpus.needs("iverilog")
+@pytest.mark.parametrize(
+    ("report", "other", "value"), [("events", "/ab|c/", 1), ("events", "/abb/", 0), ("forward", "/abbb/", 0)]
+)
+def test_verify_names_a_spurious_or_missing_match(cli, report, other, value):
+    Path("other.v").write_text(tl2hw.compile(other).verilog(4, report=report, tkeep="any"))
+    options = ["-w", 4, "--report", report, "--tkeep", "any", "--dut", "other.v"]
+    said = cli("verify", "-e", "/ab/", "in.txt", *options, status=1, in_txt="xxcxxabb").stdout
+    position = 7 if report == "forward" else (6, 2)[value]
+    assert f"rule `out`, frame 0, position {position}" in said and f"the circuit gives {value}" in said
+
+
+def test_a_proof_does_not_claim_the_blocks(cli):
+    assert "--tkeep any" in cli("verify", "-e", "/ab/", "--tkeep", "any", "--formal", status=2).stderr
