@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from ..files import write_files
+from ..fpga.devices import FIT_DEVICES
 from ..hardware.options import Options
 from .circuit_options import circuit, name_option
 from .shared import PATH, operators_option
@@ -26,8 +29,20 @@ if TYPE_CHECKING:
 @name_option
 @click.option("-o", "--output", "folder", type=PATH, default="build", show_default=True, metavar="DIR")
 @click.option("--print-ir", is_flag=True, help="Print the vector IR after the lowering and each pass; write nothing.")
+@click.option(
+    "--fit",
+    type=click.Choice(list(FIT_DEVICES)),
+    metavar="DEVICE",
+    help="The widest design, up to -w, that is estimated to fit this device.",
+)
 def compile_(
-    given: Given, options: Options, operators: str | None, name: str | None, folder: Path, print_ir: bool
+    given: Given,
+    options: Options,
+    operators: str | None,
+    name: str | None,
+    folder: Path,
+    print_ir: bool,
+    fit: str | None,
 ) -> None:
     """Write Verilog, a JSON manifest, test benches and a FuseSoC core file."""
     files: dict[Path, str] = {}
@@ -37,7 +52,10 @@ def compile_(
         if print_ir:
             click.echo(compilation.printed_ir(options))
             continue
-        design = one.design(compilation, options, name)
+        if fit is None:
+            design = one.design(compilation, options, name)
+        else:
+            design = _widest(one.design(compilation, replace(options, width=1), name), options, fit)
         files |= _files(design, compilation, folder)
         summaries.append(_summary(design))
     given.protect(files)
@@ -47,6 +65,18 @@ def compile_(
     for path in files:
         if path.parent == folder and path.suffix in (".v", ".sv"):
             click.echo(path)
+
+
+def _widest(narrow: Design, options: Options, device: str) -> Design:
+    from ..fpga.fit import widest
+    from ..hardware.design import Design
+
+    options.check(narrow.spec.limits)
+    has_ceiling = click.get_current_context().get_parameter_source("width") is not ParameterSource.DEFAULT
+    # A plain monitor's width is set by the design around it.
+    if not has_ceiling and options.interface == "axis":
+        options = replace(options, width=narrow.spec.limits.width)
+    return widest(lambda tried: Design(narrow.spec, narrow.plan, tried, narrow.name), options, FIT_DEVICES[device])
 
 
 def _files(design: Design, compilation: Artifacts, folder: Path) -> dict[Path, str]:
@@ -64,4 +94,10 @@ def _files(design: Design, compilation: Artifacts, folder: Path) -> dict[Path, s
 
 def _summary(design: Design) -> str:
     used = ", ".join(design.manifest["operators"]) or "none"
-    return f"{design.options.width} positions a clock, latency {design.latency}, operators: {used}"
+    lines = [
+        f"{design.options.width} positions a clock, latency {design.latency}, operators: {used}",
+        f"estimated for {design.manifest['target']}: {design.size}",
+    ]
+    if len(design.plan.outputs) > 1:
+        lines.append("costliest: " + "; ".join(f"{name} ({size})" for name, size in design.estimate.costliest(3)))
+    return "\n".join(lines)

@@ -11,10 +11,13 @@ from amaranth.lib import wiring
 from ..errors import Error
 from ..logic.spec import Spec
 from ..vector.plan import Plan
+from .estimate import Estimate
 from .manifest import manifest
 from .options import Options
 from .pipeline import Pipeline
 from .ports import ports_of
+from .size import Size
+from .streams.area import added_size
 from .streams.datapath import Datapath, added_latency, capacity, port_latency
 from .streams.events import END_OF_FRAME
 from .text import is_module_name
@@ -41,6 +44,15 @@ class Design:
         """Input beats that are enough to fill every FIFO, if each of them has a result."""
         return capacity(self.pipeline)
 
+    @cached_property
+    def estimate(self) -> Estimate:
+        return Estimate(self.pipeline)
+
+    @property
+    def size(self) -> Size:
+        """Estimated, for the whole module."""
+        return self.estimate.total + added_size(self.pipeline)
+
     @property
     def warnings(self) -> list[str]:
         return [*self.spec.warnings, *self.plan.warnings]
@@ -63,7 +75,7 @@ class Design:
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
-        return manifest(self.spec, self.pipeline, self.name)
+        return manifest(self.spec, self.pipeline, self.name, self.estimate, self.size)
 
 
 def _pipeline(plan: Plan, options: Options) -> Pipeline:

@@ -6,17 +6,20 @@ from dataclasses import asdict
 from typing import Any
 
 from ..logic.spec import Spec
+from .estimate import Estimate
 from .formats import layout
 from .pipeline import Pipeline
 from .ports import ports_of
+from .size import Size
 from .streams.datapath import port_latency
 
 VERSION = 1
+_COSTLIEST = 5
 
 
-def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
+def manifest(spec: Spec, pipeline: Pipeline, name: str, estimate: Estimate, size: Size) -> dict[str, Any]:
     plan, options, domain = pipeline.plan, pipeline.options, spec.domain
-    estimates, lanes = pipeline.estimates(), 1 if options.per_frame else options.width
+    lanes = 1 if options.per_frame else options.width
     rules = {output: rule for rule in spec.rules for output in rule.outputs}
     outputs = [
         {
@@ -26,7 +29,7 @@ def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
             "first_bit": None if options.report == "events" else number * lanes,
             "operators": plan.operators([output]),
             "choices": plan.choices.get(rules[output].name, []),
-            "estimate": estimates[output],
+            "estimate": estimate.outputs[output].rounded(),
         }
         for number, output in enumerate(plan.outputs)
     ]
@@ -51,6 +54,8 @@ def manifest(spec: Spec, pipeline: Pipeline, name: str) -> dict[str, Any]:
         "ports": [asdict(port) for port in ports_of(pipeline, name)],
         **layout(options, len(outputs)),
         "operators": plan.operators(plan.outputs),
+        "estimate": size.rounded(),
+        "costliest": [output for output, _ in estimate.costliest(_COSTLIEST)],
         "outputs": outputs,
         "warnings": [*spec.warnings, *plan.warnings],
     }

@@ -64,13 +64,10 @@ class Fifo(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         given, taken = Value.cast(self.i.payload), Value.cast(self.o.payload)
-        # Each bank has its own pointers, so that no address or enable has to reach all the bits.
-        size = max(_BANK_BITS, 4 * -(-len(given) // (4 * _MOST_BANKS)))
-        starts = range(0, len(given), size)
-        skids = self.fast and len(starts) > _NEARBY_BANKS
-        for number, start in enumerate(starts):
-            bits = slice(start, start + size)
-            m.submodules[f"bank{number}"] = bank = Queue(len(given[bits]), self.depth, skids, None)
+        skids = has_skid_buffers(len(given), self.fast)
+        for number, places in enumerate(banks(len(given))):
+            bits = slice(places.start, places.stop)
+            m.submodules[f"bank{number}"] = bank = Queue(len(places), self.depth, skids, None)
             m.d.comb += [
                 bank.i_valid.eq(self.i.valid),
                 bank.i_data.eq(given[bits]),
@@ -90,6 +87,16 @@ class Fifo(wiring.Component):
         ]
         m.d.comb += self.has_room.eq(~credits[-1])
         return m
+
+
+def banks(bits: int) -> list[range]:
+    """Each bank has its own pointers, so that no address or enable has to reach all the bits."""
+    size = max(_BANK_BITS, 4 * -(-bits // (4 * _MOST_BANKS)))
+    return [range(start, min(start + size, bits)) for start in range(0, bits, size)]
+
+
+def has_skid_buffers(bits: int, fast: bool) -> bool:
+    return fast and len(banks(bits)) > _NEARBY_BANKS
 
 
 def fifo_depth(clocks: int) -> int:

@@ -40,7 +40,8 @@ def port_latency(pipeline: Pipeline) -> int:
     return pipeline.port_latency + added_latency(pipeline.plan, pipeline.options)
 
 
-def _report_latency(pipeline: Pipeline) -> int:
+def report_latency(pipeline: Pipeline) -> int:
+    """Clocks from a frame's last beat to the matcher's result."""
     return _packing_latency(pipeline.plan, pipeline.options) + pipeline.port_latency
 
 
@@ -50,7 +51,7 @@ def capacity(pipeline: Pipeline) -> int:
     beats = queue_depth(pipeline) + added_latency(plan, options)
     if options.report == "events":
         return beats + events_depth(len(plan.outputs), options.width, options.optimize == "speed")
-    return max(beats, forward_depth(_report_latency(pipeline))) if options.report == "forward" else beats
+    return max(beats, forward_depth(report_latency(pipeline))) if options.report == "forward" else beats
 
 
 class Blocks:
@@ -65,7 +66,7 @@ class Blocks:
         keep_bits = options.width * self.lane_bytes if self.packer else options.width
         lanes = data.ArrayLayout(8 * self.lane_bytes, options.width)
         beat = data.StructLayout({"data": lanes, "keep": keep_bits, "last": 1, **options.sidebands})
-        self.forward = Forward(beat, outputs, _report_latency(pipeline), fast) if options.report == "forward" else None
+        self.forward = Forward(beat, outputs, report_latency(pipeline), fast) if options.report == "forward" else None
         self.i = self.forward.i if self.forward else stream.Signature(beat).flip().create(path=("beat",))
         self.o = (self.forward or self.events or self.matcher).o
 

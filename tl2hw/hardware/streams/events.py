@@ -22,13 +22,13 @@ END_OF_FRAME = 2**OUTPUT_BITS - 1
 _SPARE_BEATS = 4
 
 
-def _radices(outputs: int, width: int) -> list[int]:
+def tree_radices(outputs: int, width: int) -> list[int]:
     return [*radices_for(width), *radices_for(outputs)] or [1]
 
 
 def events_latency(outputs: int, width: int, fast: bool) -> int:
     """Clocks from a beat to its first record, when no other is ahead of it."""
-    splitters = len(_radices(outputs, width))
+    splitters = len(tree_radices(outputs, width))
     return Sieve.LATENCY + (2 * splitters + 1 if fast else splitters)
 
 
@@ -47,7 +47,7 @@ class Events(wiring.Component):
         self, outputs: int, width: int, fast: bool, *, buffered: bool = True, position_bits: int = POSITION_BITS
     ) -> None:
         self.outputs, self.width, self.fast, self.buffered = outputs, width, fast, buffered
-        self.radices = _radices(outputs, width)
+        self.radices = tree_radices(outputs, width)
         beat = data.StructLayout({"data": data.ArrayLayout(width, outputs), "keep": width, "last": 1})
         record = data.StructLayout({"position": position_bits, "output": OUTPUT_BITS, "last": 1})
         super().__init__({"i": In(stream.Signature(beat)), "o": Out(stream.Signature(record))})
