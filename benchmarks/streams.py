@@ -19,6 +19,7 @@ from tl2hw.fpga.devices import DEVICES
 from tl2hw.fpga.sweep import measure_all
 from tl2hw.fpga.synth import Job, synthesise
 from tl2hw.hardware.options import Options
+from tl2hw.verify.oracle import Oracle
 from tl2hw.verify.script import Script
 from tl2hw.verify.simulate import simulate
 from tl2hw.verify.stimulus import make_frames
@@ -34,10 +35,10 @@ SECONDS = 3600
 
 
 def job(**options):
-    compilation = tl2hw.load(corpus("bench/email.tl"))._compilation
-    design = compilation.design(Options(WIDTH, **options))
-    frames = [(None, lanes) for lanes in make_frames(compilation.runner, WIDTH, 1)]
-    mismatch = simulate(Script(design, compilation.runner, frames, 1), "icarus").mismatch
+    design = tl2hw.load(corpus("bench/email.tl"))._compilation.design(Options(WIDTH, **options))
+    oracle = Oracle(design.spec)
+    frames = [(None, lanes) for lanes in make_frames(oracle, WIDTH, 1)]
+    mismatch = simulate(Script(design, oracle, frames, 1)).mismatch
     assert mismatch is None, mismatch
     return Job.of(design, DEVICES["ecp5-85k"])
 
@@ -59,6 +60,7 @@ def measure(options, goal):
     ((name, value),) = options.items()
     sizes = [f"{result[kind]:,} ({result[kind] - default_size()[kind]:+,})" for kind in ("luts", "ffs", "rams")]
     row = [f"`--{name} {value}`", goal, ", ".join(f"{mhz:.0f}" for mhz in clocks.values()), *sizes]
+    logging.info(f"without the option: {default_size()}")
     table(f"email at W = {WIDTH}", ["Option", "Goal, MHz", "MHz by seed", "LUTs", "FFs", "Block RAMs"], [row])
     steps = [step[:100] for step in result["critical_path"] if float(step.split()[0]) > 0.1]
     print("\nThe longer steps of the last seed's critical path:", *steps, sep="\n    ")

@@ -86,6 +86,24 @@ def test_the_written_benches_pass(cli, report):
     subprocess.run([sys.executable, "test_two.py", "icarus"], cwd="bench", check=True, capture_output=True)
 
 
+@corpus.needs("iverilog")
+@pytest.mark.parametrize("options", [["--skip-unsupported"], ["--report", "forward"]], ids=str)
+def test_the_bench_expects_what_was_compiled_of_a_rule_that_needs_the_whole_frame(cli, options):
+    cli("compile", "log.rules", "-w", 4, *options, "-o", ".", log_rules="1:/ab/\n2:/^(?!.*x).*e/\n3:/c/\n")
+    assert "PASS" in subprocess.getoutput("iverilog -o sim bench/log_tb.v log.v && vvp sim")
+
+
+def test_fit_picks_a_width_for_the_device(cli):
+    def manifest(*options):
+        cli("compile", corpus.ROOT / "examples/email.tl", "--report", "forward", *options, "-o", ".")
+        return json.loads(Path("email.json").read_text())
+
+    small, larger = manifest("--fit", "ice40-hx1k"), manifest("--fit", "ice40-up5k")
+    assert 1 <= small["width"] < larger["width"] and small["target"] == "ice40"
+    assert small["estimate"]["luts"] < 1280 and small["estimate"]["rams"] <= 16
+    assert manifest("--fit", "ecp5-85k", "-w", 5)["width"] == 5
+
+
 def test_the_manifest_gives_each_layout(cli):
     def manifest(*options):
         cli("compile", "two.tl", "-w", 4, *options, "-o", ".", two_tl=BYTES)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 from click.core import ParameterSource
 
+from ..artifacts import Artifacts
 from ..files import write_files
 from ..fpga.devices import FIT_DEVICES
 from ..hardware.options import Options
@@ -18,7 +19,6 @@ from .shared import PATH, operators_option
 from .spec_options import Given, specs
 
 if TYPE_CHECKING:
-    from ..artifacts import Artifacts
     from ..hardware.design import Design
 
 
@@ -56,7 +56,7 @@ def compile_(
             design = one.design(compilation, options, name)
         else:
             design = _widest(one.design(compilation, replace(options, width=1), name), options, fit)
-        files |= _files(design, compilation, folder)
+        files |= _files(design, folder)
         summaries.append(_summary(design))
     given.protect(files)
     write_files(files)
@@ -79,7 +79,7 @@ def _widest(narrow: Design, options: Options, device: str) -> Design:
     return widest(lambda tried: Design(narrow.spec, narrow.plan, tried, narrow.name), options, FIT_DEVICES[device])
 
 
-def _files(design: Design, compilation: Artifacts, folder: Path) -> dict[Path, str]:
+def _files(design: Design, folder: Path) -> dict[Path, str]:
     from ..checkers.bind import bind_file
     from ..verify.benches import bench_files
 
@@ -87,7 +87,9 @@ def _files(design: Design, compilation: Artifacts, folder: Path) -> dict[Path, s
     files = {verilog: design.verilog, verilog.with_suffix(".json"): json.dumps(design.manifest, indent=2) + "\n"}
     if bind := bind_file(design):
         files[folder / f"{design.name}_bind.sv"] = bind
-    files |= {folder / "bench" / file: text for file, text in bench_files(design, compilation.runner).items()}
+    # The design's spec may lack rules that were skipped, or have them rewritten for a frame's report.
+    benches = bench_files(design, Artifacts(design.spec).runner)
+    files |= {folder / "bench" / file: text for file, text in benches.items()}
     files[verilog.with_suffix(".core")] = files.pop(folder / "bench" / f"{design.name}.core")
     return files
 
