@@ -42,13 +42,14 @@ def _bounds(random, reach):
     return low, random.choice([low, low + random.randrange(reach), low + random.randrange(reach), None])
 
 
-def random_sequence(random, depth, reach=3, operators=SEQUENCES):
+def random_sequence(random, depth, reach=3, operators=SEQUENCES, conditions=CONDITIONS):
     """Its text, its node, and whether it matches a word, by the standard's prose and without tl2hw."""
-    name, condition, test = random.choice(CONDITIONS)
+    name, condition, test = random.choice(conditions)
     if depth == 0:
         return name, sq.Boolean(condition), lambda w: len(w) == 1 and bool(test(w[0]))
     (s, left, f), (t, right, g) = (
-        random_sequence(random, d, reach, operators) for d in random.sample([depth - 1, random.randrange(depth)], 2)
+        random_sequence(random, d, reach, operators, conditions)
+        for d in random.sample([depth - 1, random.randrange(depth)], 2)
     )
     low, high = _bounds(random, reach)
     bounds = f"{low}:{'$' if high is None else high}"
