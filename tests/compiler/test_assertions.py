@@ -29,7 +29,7 @@ def lists(results):
     return {name: bits.tolist() for name, bits in results.items()}
 
 
-@pytest.mark.parametrize("first", [0, 100, *(pytest.param(n, marks=pytest.mark.slow) for n in range(200, 2000, 100))])
+@pytest.mark.parametrize("first", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(100, 2000, 100))])
 def test_random_properties_in_the_engine(first):
     seen = Counter()
     for seed in range(first, first + 100):
@@ -82,7 +82,7 @@ def test_common_shapes_are_shifts_and_windows(text, expected):
 )
 def test_nested_bounds_do_not_blow_up(text):
     program, random = tl2hw.compile(HEADER + text, limits={"states": 500}), Random(1)
-    chances = {"a": 0.02, "b": 0.04, "c": 0.005 if "|" in text.split() else 0.04, "rst": 0.001}
+    chances = {"a": 0.02, "b": 0.04, "c": 0.01, "rst": 0.001}
     frame = {name: [random.random() < chance for _ in range(1500)] for name, chance in chances.items()}
     expected = program.run(frame, "reference")["p"]
     assert expected.any() and program.run(frame)["p"].tolist() == expected.tolist()

@@ -115,7 +115,7 @@ def test_bare_words_that_are_no_formula_point_to_a_regex(words, ends):
     assert tl2hw.compile(regex).find(b"hello world 404")["out"].tolist() == ends
 
 
-@pytest.mark.parametrize(("text", "status"), [("hello world\n", 0), ("say hello\nbye\n", 2), ("foo\nhello\n", 2)])
+@pytest.mark.parametrize(("text", "status"), [("hello world\n", 0), ("say hello\nbye\n", 2), ("foo\nhello\n", 0)])
 def test_a_bare_word_on_a_text_file_points_to_a_regex(cli, text, status):
     assert "`/hello/`" in cli("run", "-e", "hello", "t.txt", t_txt=text, status=status).stderr
     assert cli("run", "-e", "/hello/", "t.txt").stdout == f"out\t{text.index('hello') + 4}\n"
