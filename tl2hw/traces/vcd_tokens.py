@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,18 @@ class Words:
             values = values[(values - np.maximum.accumulate(np.where(follows, 0, values))) & 1 == 0]
         kinds[values[values + 1 < len(kinds)] + 1] = CODE
 
+    @cached_property
+    def _levels(self) -> NDArray[np.uint8]:
+        return np.frombuffer(self.data.translate(_LEVELS.tobytes()), np.uint8)
+
+    def _last_levels(self, ends: Rows, span: int) -> NDArray[Any]:
+        """The `span` levels before each of `ends`, which are in order, from the last back."""
+        if span == 1:
+            return self._levels[ends - 1, None]
+        short = max(0, span - int(ends[0]))
+        levels = np.pad(self._levels, (short, 0)) if short else self._levels
+        return sliding_window_view(levels, span)[ends + short - span][:, ::-1]
+
     def text(self, word: int) -> bytes:
         return self.data[self.starts[word] : self.ends[word]]
 
@@ -94,20 +107,17 @@ class Words:
                 raise BadWord(words[index])
         if len(empty := np.flatnonzero(sizes == 0)):
             raise BadWord(words[empty[0]])
-        leading = _LEVELS[self.bytes[starts]]
+        leading = self._levels[starts]
         padding = np.where(leading & _UNKNOWN, leading, 0)
         span = width if padding.any() else min(width, int(sizes.max(initial=1)))
-        windows = (
-            sliding_window_view(np.concatenate([np.zeros(span, np.uint8), self.bytes]), span) if span > 1 else None
-        )
         at_once = max(1, _CELLS_AT_ONCE // span)
         for start in range(0, len(words), at_once):
             part = slice(start, start + at_once)
-            if windows is None:
-                cells = _LEVELS[self.bytes[ends[part] - 1]][:, None]
-            else:
-                cells = _LEVELS.take(windows[ends[part]][:, ::-1])
-                cells = np.where(np.arange(span) < sizes[part, None], cells, padding[part, None])
+            cells = self._last_levels(ends[part], span)
+            if span > 1:
+                small = np.min_scalar_type(span)
+                beyond = np.arange(span, dtype=small) >= np.minimum(sizes[part, None], span).astype(small)
+                cells = cells * ~beyond | padding[part, None] * beyond
             worst = cells.max()
             if worst >= _INVALID:
                 raise BadWord(words[part][np.flatnonzero((cells >= _INVALID).any(axis=1))[0]])
