@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..errors import Error, Span, warning
 from ..logic.formula import FALSE, Formula, nodes_of
-from ..logic.pattern import Whole
+from ..logic.pattern import Ends, Whole
 from ..logic.properties import Assertion
 from ..logic.spec import Directive, Kind, Rule
 from .doubts import as_assertion, sequence_warnings
@@ -71,7 +73,9 @@ def _assertion(kind: Directive, name: str, body: list[Lexeme], text: str, scope:
         disable, body = properties.condition(condition.formula(), condition.span), body[:at] + body[end:]
     value = read_value(body, scope, where)
     assertion = Assertion(properties.of_pattern(value.pattern(), value.span), disable)
-    return Rule.of_assertion(kind, name, assertion, text, where)
+    # Only its conditions have a value at each position.
+    parts = tuple((span, x) for span, x in _parts(scope) if not isinstance(x, Ends) and not properties.looks_ahead(x))
+    return replace(Rule.of_assertion(kind, name, assertion, text, where), parts=parts)
 
 
 def _condition_end(body: list[Lexeme], at: int) -> int:
