@@ -14,8 +14,11 @@ from ..vector.graph import Graph
 from ..vector.ir import Circuit, bitwise
 from ..walk import postorder
 from .netlist import Cell, Kind
+from .targets import Style
+
 
 _CUTS_KEPT = 4
+_MOST_WAITING = 3
 _ORDERS_TRIED = 24
 
 
@@ -29,18 +32,23 @@ def inputs_of(cell: Cell, luts: dict[Cell, Lut]) -> tuple[Cell, ...]:
     return luts[cell].inputs if cell in luts else cell.inputs
 
 
-def map_gates(outputs: Sequence[Cell], lut_inputs: int) -> dict[Cell, Lut]:
+def map_gates(outputs: Sequence[Cell], style: Style) -> dict[Cell, Lut]:
     """The gates that end a LUT. The others vanish inside those."""
     cells = sorted(postorder(outputs, lambda cell: cell.inputs), key=lambda cell: cell.number)
     by_number = {cell.number: cell for cell in cells}
     fanout = Counter(source.number for cell in cells for source in cell.inputs)
+    # A shifted value is carried as the value itself, along with its other shifts.
+    users = {x.number: fanout[x.inputs[0].number if x.kind is Kind.SHIFT else x.number] for x in cells}
     depth: dict[int, int] = {}
     share: dict[int, float] = {}  # A cell's area, divided among its users.
     cuts: dict[int, list[frozenset[int]]] = {}
 
     def merit(cut: frozenset[int]) -> tuple[int, float, int, list[int]]:
         leaves = sorted(cut)
-        return max(depth[leaf] for leaf in leaves), sum(share[leaf] for leaf in leaves), len(leaves), leaves
+        deepest = max(depth[leaf] for leaf in leaves)
+        # An input that is ready early takes a register in each stage until the others are.
+        waiting = sum(min(_MOST_WAITING, (deepest - depth[leaf]) / style.levels) / users[leaf] for leaf in leaves)
+        return deepest, sum(share[leaf] for leaf in leaves) + waiting, len(leaves), leaves
 
     for cell in cells:
         number = cell.number
@@ -49,7 +57,7 @@ def map_gates(outputs: Sequence[Cell], lut_inputs: int) -> dict[Cell, Lut]:
             share[number], cuts[number] = 0, [frozenset({number})]
             continue
         unions = {frozenset().union(*parts) for parts in product(*(cuts[source.number] for source in cell.inputs))}
-        ranked = sorted((merit(cut), cut) for cut in unions if len(cut) <= lut_inputs)
+        ranked = sorted((merit(cut), cut) for cut in unions if len(cut) <= style.target.lut_inputs)
         (deepest, area, size, _), _ = ranked[0]
         depth[number], share[number] = deepest + (size > 1), (area + (size > 1)) / max(1, fanout[number])
         cuts[number] = [cut for _, cut in ranked]

@@ -47,7 +47,7 @@ class Pipeline:
         if len(runs := divide(self.outputs, _part_nodes(options) * options.width, lut_inputs)) > 1:
             self._translate(runs)
         self.roots = self.outputs if options.per_frame else [*self.outputs, self.keep]
-        self.luts = map_gates(self.roots, lut_inputs)
+        self.luts = map_gates(self.roots, self.style)
         self._cells = list(postorder(self.roots, lambda cell: inputs_of(cell, self.luts)))
         self.needed = needed_lanes(self.roots, self._cells, self.luts)
         self.timing = Timing(self._cells, self.luts, self.needed)

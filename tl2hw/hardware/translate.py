@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, assert_never
 
@@ -13,9 +12,9 @@ from .netlist import Cell, Kind, Netlist
 from .options import Options
 from .primitives import accumulator, counter, lookahead, machine, shift, since, window
 from .primitives.lookahead import Future
+from .texts import Term, Texts
 
 _DOUBLED_REACH = 4
-_SHARED_HISTORY = 3
 
 
 @dataclass(frozen=True)
@@ -42,19 +41,23 @@ class Translation:
         self.used_lanes = net.constant(-1, net.width) if has_full_beats(options) else self.keep
         roots = [plan.outputs[name] for name in names]
         cone = plan.graph.cone(roots)
-        self._uses = Counter([*roots, *(arg for index in cone for arg in self.nodes[index].args)])
         self._on_zero: dict[int, int] = {}
         """For each function of the current lane alone, its value on a lane of zeros."""
         self._quiet: set[int] = set()
         """The vectors that are false past the frame with no mask, because unused lanes arrive as zeros."""
-        self._factors: dict[int, list[tuple[int, int]]] = {}
-        """Each AND as vectors with their shifts."""
         self.vectors: dict[int, Future] = {}
         self._bundles: dict[int, tuple[Any, list[Future]]] = {}
         for index in cone:
-            net.label = plan.graph.labels[index]
             self._classify(index)
-            self._add(index)
+        texts = None
+        if net.style.dense and net.width > 1 and plan.domain.kind == "bytes":
+            texts = Texts(self.nodes, cone, roots, self._on_zero, net.style.target.lut_inputs)
+        for index in texts.needed if texts else cone:
+            net.label = plan.graph.labels[index]
+            if texts and index in texts.factors:
+                self.vectors[index] = self._conjunction(texts.factors[index], texts.groups)
+            else:
+                self._add(index)
         self.results = [self._result(name, options.per_frame) for name in names]
 
     def _source(self, name: str, width: int) -> Cell:
@@ -111,10 +114,7 @@ class Translation:
                 self._bundles[index] = accumulator.accumulator(net, cells, node.param), args
             case Op.MACHINE:
                 self._bundles[index] = machine.unrolled(net, cells, node.param), args
-            case Op.AND:
-                factors = [lookahead.shift_back(net, self.vectors[x], steps) for x, steps in self._factor(index)]
-                self.vectors[index] = lookahead.gate(net, Op.AND, factors)
-            case Op.FALSE | Op.TRUE | Op.NOT | Op.OR | Op.XOR:
+            case Op.FALSE | Op.TRUE | Op.NOT | Op.AND | Op.OR | Op.XOR:
                 self.vectors[index] = lookahead.gate(net, node.op, args)
             case Op.INPUT:
                 self.vectors[index] = Future(self.planes[node.param])
@@ -145,24 +145,13 @@ class Translation:
         net.explain(held, "{} S {}", hold, trigger)
         return held if reach is None else net.both(held, window.window(net, trigger, reach))
 
-    def _factor(self, index: int) -> list[tuple[int, int]]:
-        """`Y(Y m & a) & b` becomes `Y[2] m & Y a & b`, which is one LUT. A class's history is shared, so it is free."""
-        factors = [(arg, 0) for arg in self.nodes[index].args]
-        for arg in self.nodes[index].args:
-            outer = self.nodes[arg]
-            if outer.op is not Op.SHIFT or outer.ahead or self._uses[arg] > 1 or self._uses[outer.args[0]] > 1:
-                continue
-            inner = [self._unshifted(x, steps + outer.param) for x, steps in self._factors.get(outer.args[0], [])]
-            private = [x for x, steps in inner if x not in self._on_zero or steps > _SHARED_HISTORY]
-            if inner and len(private) <= 1 and len(factors) + len(inner) - 1 <= self.net.style.target.lut_inputs:
-                factors.remove((arg, 0))
-                factors += inner
-        self._factors[index] = factors
-        return factors
-
-    def _unshifted(self, index: int, steps: int) -> tuple[int, int]:
-        node = self.nodes[index]
-        return (node.args[0], steps + node.param) if node.op is Op.SHIFT and not node.ahead else (index, steps)
+    def _conjunction(self, terms: Iterable[Term], groups: dict[int, tuple[Term, ...]]) -> Future:
+        factors = []
+        for steps, vector in sorted(terms):
+            if vector not in self.vectors:
+                self.vectors[vector] = self._conjunction(groups[vector], groups)
+            factors.append(lookahead.shift_back(self.net, self.vectors[vector], steps))
+        return lookahead.gate(self.net, Op.AND, factors)
 
 
 def has_full_beats(options: Options) -> bool:
