@@ -5,10 +5,12 @@ from pathlib import Path
 import pytest
 
 import tl2hw
+from tests.support import corpus
 from tests.support.circuits import design_of
 from tl2hw import toolchain
 from tl2hw.fpga import route, sweep
 from tl2hw.fpga.devices import DEVICES
+from tl2hw.fpga.fit import is_roomy
 from tl2hw.fpga.synth import Job, synthesise
 from tl2hw.tools import TimedOut, ToolFailed
 
@@ -39,7 +41,36 @@ def test_synth_reports_a_routed_design(cli, device):
 
 def test_a_design_that_does_not_fit_says_what_to_change(cli):
     message = cli("synth", "-e", "/a[0-9]*b/", "-w", 64, "--device", "ice40-hx1k", "--seeds", 1, status=1).stderr
-    assert "does not fit: it needs" in message and "lower the width" in message
+    assert "does not fit: it needs" in message and "lower the width" in message and "placing" not in message
+
+
+def test_a_hopeless_design_is_refused_before_any_tool_runs(cli, monkeypatch):
+    monkeypatch.setattr(toolchain, "run", None)
+    message = cli("synth", "-e", "/a[0-9]*b/", "-w", 256, "--device", "ice40-hx1k", status=1).stderr
+    assert "does not fit: it needs an estimated" in message and "of 1,280 flip-flops" in message
+
+
+@pytest.mark.parametrize("device", ["ice40-hx1k", "ice40-up5k"])
+def test_fit_picks_the_widest_design_that_leaves_room(cli, device):
+    cli("compile", "-e", "/a[0-9]*b/", "--fit", device, "-o", "out")
+    manifest = json.loads(Path("out/matcher.json").read_text())
+    program, width = tl2hw.compile("/a[0-9]*b/"), manifest["width"]
+    assert manifest["target"] == "ice40" and manifest["estimate"]["ffs"] > DEVICES[device].capacity.ffs / 4
+    sizes = [design_of(program, x, target="ice40").size for x in (width, width + 1)]
+    assert [is_roomy(size, DEVICES[device]) for size in sizes] == [True, False]
+
+
+def test_fit_says_when_nothing_fits(cli):
+    rule = "/" + "|".join(f"{n * 7919:x}.{{{n}}}z" for n in range(20, 90)) + "/"
+    assert "at any width" in cli("compile", "-e", rule, "--fit", "ice40-hx1k", status=1).stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("width", "levels"), [(16, 2), (4, 4)])
+def test_the_estimate_is_near_what_yosys_counts(tmp_path, width, levels):
+    design = design_of(tl2hw.load(corpus.bench("software.rules")), width, levels=levels)
+    counted = synthesise(Job.of(design, DEVICES["ecp5-85k"]), tmp_path, 600)
+    assert design.size.rounded() == pytest.approx(counted, rel=0.15)
 
 
 @pytest.mark.parametrize(("formula", "memory"), [("Y[8] a & !b", 8), ("{a; b[*]; c}", 1)])

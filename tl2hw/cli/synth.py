@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ..fpga.devices import DEVICES
+from ..fpga.fit import for_device, require_hope
 from ..hardware.options import Options
 from .circuit_options import circuit
 from .shared import POSITIVE, json_flag, operators_option, print_json, timeout_option
 from .spec_options import Given, specs
-
-if TYPE_CHECKING:
-    pass
 
 device_option = click.option("--device", type=click.Choice(list(DEVICES)), default="ecp5-85k", show_default=True)
 seeds_option = click.option(
@@ -35,13 +31,16 @@ def synth(
     """Place and route, and print the clock, the throughput and the size."""
     from ..fpga.synth import Job, measure
 
-    design = given.design(given.compilation(operators), options, "matcher")
+    design = given.design(given.compilation(operators), for_device(options, DEVICES[device]), "matcher")
+    click.echo(f"estimated: {design.size}", err=True)
+    require_hope(design, DEVICES[device])
     result = measure(
         Job.of(design, DEVICES[device]), range(1, seeds + 1), timeout, lambda step: click.echo(step, err=True)
     )
-    result |= {"width": options.width, "latency": design.pipeline.port_latency}
+    result |= {"width": options.width, "latency": design.latency, "estimate": design.size.rounded()}
     if as_json:
-        return print_json(result)
+        print_json(result)
+        return
     click.echo(f"{result['fmax_mhz']:.1f} MHz, {result['gbps']:.1f} Gbit/s at W = {options.width} on {device}")
     click.echo(f"{result['luts']:,} LUTs, {result['ffs']:,} flip-flops, {result['rams']} block RAMs")
-    return click.echo("This is nextpnr's timing analysis, not a run on a board.")
+    click.echo("This is nextpnr's timing analysis, not a run on a board.")

@@ -16,7 +16,6 @@ from ..walk import postorder
 from .netlist import Cell, Kind
 from .targets import Style
 
-
 _CUTS_KEPT = 4
 _MOST_WAITING = 3
 _ORDERS_TRIED = 24

@@ -116,9 +116,3 @@ class Pipeline:
     def cells(self) -> list[Cell]:
         """In dependency order."""
         return self._cells
-
-    def estimates(self) -> dict[str, dict[str, int]]:
-        """LUTs and flip-flops for each output, without the ports. A shared cell is split among its users."""
-        from .estimate import Estimate
-
-        return {name: {"luts": round(x.luts), "ffs": round(x.ffs)} for name, x in Estimate(self).outputs.items()}
