@@ -70,7 +70,9 @@ class Estimate:
         inputs = sources if pipeline.registers_input or len(parts) > 1 else 0
         if len(parts) > 1:
             inputs += pipeline.options.width * (pipeline.plan.domain.bits + 1)
-        control = len(parts) * (stages + pipeline.registers_input) * (2 if pipeline.style.reset_pins else 3)
+        registered = stages if inputs else stages - 1
+        handshake = 2 if pipeline.options.interface == "axis" else 1
+        control = len(parts) * (registered * (2 if pipeline.style.reset_pins else 3) + handshake)
         results = sum(root.live.bit_count() for root in pipeline.roots if root.kind is not Kind.CONSTANT)
         return Size(len(parts) * (2 + 3 * len(pipeline.schedule.holding)), inputs + control + results)
 
