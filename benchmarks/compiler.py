@@ -17,7 +17,7 @@ from statistics import median
 from common import best_time, corpus, run_sections, table
 
 import tl2hw
-from tl2hw.algebra.wording import report
+from tl2hw.algebra.report import report
 from tl2hw.analysis.checker import languages
 from tl2hw.compiler.languages import automaton
 from tl2hw.explain.decomposition import decomposition_text

@@ -115,7 +115,7 @@ class Decomposer:
             return self._checked(replace(found, formulas=self._without_previous(found.formulas)))
         if allowed.counts:
             found = self._with_groups(allowed)
-            if all(map(allowed.spelling, self._operators(found.formulas))):
+            if all(map(allowed.spelling, self.operators(found.formulas))):
                 return found
         elif "S" in allowed:
             self._refuse(allowed, "aperiodic")
@@ -125,7 +125,11 @@ class Decomposer:
             self._refuse(allowed, "locally_r_trivial" if allowed.spelling("O") else "definite")
         else:
             self._refuse(allowed, *(["strict_past", "stutter"] if has_once or "YO" in allowed else ["boolean"]))
-        raise Error(f"cannot decide whether {allowed} is enough: the exact test needs both Y and S in the set")
+        decidable = Operators(allowed.names | {"Y", "S"})
+        raise Error(
+            f"cannot decide whether {allowed} is enough: the exact test needs both Y and S in the set, "
+            f"as in `--operators {decidable}`"
+        )
 
     def _refuse(self, allowed: Operators, *classes: str) -> None:
         for name in classes:
@@ -195,7 +199,7 @@ class Decomposer:
 
         return f.rewrite(formulas, change)
 
-    def _operators(self, formulas: Sequence[f.Formula]) -> list[str]:
+    def operators(self, formulas: Sequence[f.Formula]) -> list[str]:
         graph = Graph(self.limits)
         return operators(graph, list(map(Lowering(graph), formulas)))
 

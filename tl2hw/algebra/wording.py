@@ -1,12 +1,10 @@
-"""What a classification says, in plain words and as JSON."""
+"""What a classification says, in plain words."""
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..automata.letters import Letters
 from ..automata.mealy import Word
-from .classes import CLASSES, Classification, Witness
+from .classes import Classification, Witness
 
 # From the weakest up: each class, its operators, and its hardware.
 LADDER = {
@@ -71,32 +69,3 @@ def explain_witness(letters: Letters, witness: Witness) -> list[str]:
         lines.append("generators: " + "; ".join(spell(letters, word) for word in witness.generators))
     lines.append("; ".join(f"{name} = {spell(letters, word)}" for name, word in witness.parts.items()))
     return [*lines, f"accepted: {spell(letters, witness.accepted)}", f"rejected: {spell(letters, witness.rejected)}"]
-
-
-def report(language: Classification) -> dict[str, Any]:
-    letters = language.dfa.letters
-
-    def listed(word: Word) -> list[Any]:
-        return [letters.domain.as_json(letters.samples[letter]) for letter in word]
-
-    witnesses: dict[str, Any] = {}
-    for name in CLASSES:
-        if language.holds(name) is False and (witness := language.witness(name)):
-            words = {**witness.parts, "accepted": witness.accepted, "rejected": witness.rejected}
-            witnesses[name] = {"reason": witness.reason, **{part: listed(word) for part, word in words.items()}}
-            if witness.group:
-                witnesses[name] |= {"group": witness.group, "generators": list(map(listed, witness.generators))}
-    primes = language.primes()
-    return {
-        "states": len(language.dfa.moves),
-        "semigroup_size": len(language.semigroup) if language.semigroup else UNKNOWN,
-        "primes": UNKNOWN if primes is None else primes,
-        "classes": {name: UNKNOWN if language.holds(name) is None else language.holds(name) for name in CLASSES},
-        "witnesses": witnesses,
-        "needs": needs(language),
-    }
-
-
-def unknown_report(why: str) -> dict[str, Any]:
-    sizes = dict.fromkeys(("states", "semigroup_size", "primes"), UNKNOWN)
-    return {**sizes, "classes": dict.fromkeys(CLASSES, UNKNOWN), "witnesses": {}, "needs": f"It is unknown: {why}."}

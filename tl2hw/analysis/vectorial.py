@@ -80,6 +80,10 @@ def dfa_of(spec: Spec) -> Named:
     """The DFA of the `state` lines, or else the minimal DFA of the spec's one output."""
     if any(rule.kind == "state" for rule in spec.rules):
         return rebuild(spec)
+    if [rule.kind for rule in spec.rules] == ["monitor"]:
+        raise Error(
+            "a DFA has one output, but a monitor has two; write `accept` in place of `monitor`", spec.rules[0].span
+        )
     if len(spec.outputs) != 1:
         raise Error(f"a DFA has one output, but the spec has {len(spec.outputs)}; pick a rule with `--rule`")
     dfa = automaton(spec, spec.rules).moore(spec.limits)

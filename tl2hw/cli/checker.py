@@ -8,7 +8,8 @@ import click
 
 from ..algebra.classes import CLASSES
 from ..algebra.operators import Operators
-from ..algebra.wording import MEANINGS, UNKNOWN, explain_witness, needs, report, unknown_report
+from ..algebra.report import needs, report, unknown_report
+from ..algebra.wording import MEANINGS, UNKNOWN, explain_witness
 from ..analysis.checker import Language, languages
 from ..explain.decomposition import decomposition_text
 from ..files import write_files

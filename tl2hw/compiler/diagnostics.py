@@ -10,6 +10,7 @@ from .draft import Draft, Unit
 
 _STAR = re.compile(r"(?:(?P<any>\*)|\+|\{(?P<low>\d+),\})\??\Z")
 _SUGGESTED_ROUNDS = 8
+_LONGEST_QUOTED = 60
 
 
 def warnings_of(draft: Draft) -> list[str]:
@@ -23,7 +24,7 @@ def warnings_of(draft: Draft) -> list[str]:
             found.append(warning(f"`{rule.name}` {message}", rule.span))
         if looping.isdisjoint(unit.vectors):
             continue
-        slow = f"keeps an automaton in the circuit's loop, so `{rule.name}` limits the clock"
+        slow = f"keeps an automaton in the loop, so in a circuit `{rule.name}` limits the clock"
         for span in unit.slow_stars:
             found.append(warning(f"{_group(span)} {slow}; {_remedy(span)}", span or rule.span))
         if not unit.slow_stars:
@@ -47,13 +48,22 @@ def _constant(unit: Unit) -> str | None:
     return "can never hold" if violated == TRUE else None
 
 
+def _is_short(span: Span) -> bool:
+    """Whether it is a group that a message can quote. The span of a sequence's repeat is only its `[*]`."""
+    return span.text.startswith("(") and len(span.text) <= _LONGEST_QUOTED
+
+
 def _group(span: Span | None) -> str:
-    return f"the group `{span.text}`" if span and span.text.startswith("(") else "this repeated group"
+    return f"the group `{span.text}`" if span and _is_short(span) else "this repeated group"
 
 
 def _remedy(span: Span | None) -> str:
     bound = "bound it"
     if span and (star := _STAR.search(span.text)):
         low = 0 if star["any"] else int(star["low"] or 1)
-        bound += f", as in `{span.text[: star.start()]}{{{low},{low + _SUGGESTED_ROUNDS}}}`"
+        counts = f"{{{low},{low + _SUGGESTED_ROUNDS}}}"
+        if _is_short(span):
+            bound += f", as in `{span.text[: star.start()]}{counts}`"
+        else:
+            bound += f", with `{counts}` for its last `{star[0]}`"
     return f"{bound}, or give each round one separator that occurs nowhere else in it"
