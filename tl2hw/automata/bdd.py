@@ -20,7 +20,7 @@ _NODES_PER_STATE = 200
 
 
 class Space:
-    """Numbered variables. Lower numbers are nearer the root."""
+    """Numbered variables. Lower numbers are nearer the root, until `reorder` is called."""
 
     def __init__(self, size: int, limits: Limits) -> None:
         # OxiDD would reserve a gigabyte of stack for a worker that we do not use.
@@ -33,6 +33,13 @@ class Space:
         self.variables = [self.manager.var(number) for number in self.manager.add_vars(size)]
         self.false, self.true = self.manager.false(), self.manager.true()
         self.gate: Gate[Bdd] = bitwise(self.false, self.true)
+
+    def level(self, variable: int) -> int:
+        return self.manager.var_to_level(variable)
+
+    def reorder(self, order: Sequence[int]) -> None:
+        """`order` has every variable, from the root down."""
+        self.manager.set_var_order(order)
 
     def all_of(self, terms: Iterable[Bdd]) -> Bdd:
         result = self.true

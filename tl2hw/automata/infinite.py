@@ -49,9 +49,10 @@ def monitor_automaton(graph: Graph, root: int, domain: Domain, limits: Limits) -
         progression = Progression(serial, domain, limits, spare=len(prophecies))
         space = progression.space
         # A prophecy's two variables must be neighbours, or saying that they agree takes exponential room.
-        space.manager.set_var_order(
-            [v for n in range(size) for v in ([n, size + prophecies.index(n)] if n in prophecies else [n])]
-        )
+        order = []
+        for n in sorted(range(size), key=space.level):
+            order += [n, size + prophecies.index(n)] if n in prophecies else [n]
+        space.reorder(order)
         tableau = Tableau(serial, domain, space, range(size), {n: size + place for place, n in enumerate(prophecies)})
         live = substitute(tableau.can_go_on(space.true, tableau.outputs[1:]), tableau.prophecies.items())
         verdict = list(progression.past).index(domain.bits + serial.registers.index(Register(top, 0, False)))

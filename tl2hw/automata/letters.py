@@ -3,19 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 from ..logic import derived
 from ..logic.domain import Domain
 from ..logic.formula import FALSE, TRUE, Formula, Member
+from ..vector.ir import Circuit
 from ..walk import Recursion, set_bits, unwind
 from .bdd import Bdd, Space, branches
 
 _READABLE = [*b"abcdefghijklmnopqrstuvwxyz0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", *range(32, 127), *range(256)]
 
 
+@dataclass(frozen=True)
+class Predicates(Domain):
+    """Signals that stand for conditions on other signals, and so may not be free of each other."""
+
+    together: Circuit | None = None
+    """True on the values that they can have at one position."""
+    related: tuple[range, ...] = ()
+    """The sets of bits that `together` ties."""
+
+
 def possible(domain: Domain, space: Space, bits: Sequence[Bdd]) -> Bdd:
     """The lane values that are symbols. An alphabet may leave some codes unused."""
+    if isinstance(domain, Predicates) and domain.together:
+        return domain.together.evaluate(bits, space.gate)[0]
     if domain.kind != "alphabet":
         return space.true
     return space.any_of(space.equals(bits, code) for code in range(len(domain.letters)))
@@ -54,7 +68,7 @@ class Letters:
         if self.domain.kind == "alphabet":
             return next(code for code in range(len(self.domain.letters)) if self.holds(part, code))
         symbol = 0
-        for variable in range(self.domain.bits):
+        for variable in sorted(range(self.domain.bits), key=self.space.level):
             low, high = branches(part, variable)
             symbol, part = (symbol | 1 << variable, high) if low == self.space.false else (symbol, low)
         return symbol
@@ -103,7 +117,7 @@ class Letters:
         if space.false in (ones, zeros):
             return (FALSE, space.false) if ones == space.false else (TRUE, space.true)
         if (ones, zeros) not in self._formulas:
-            top = min(v for v in (ones.node_var(), zeros.node_var()) if v is not None)
+            top = min((v for v in (ones.node_var(), zeros.node_var()) if v is not None), key=space.level)
             (ones0, ones1), (zeros0, zeros1) = branches(ones, top), branches(zeros, top)
             if ((ones0 | ones1) & (zeros0 | zeros1)).satisfiable():
                 low, low_set = yield self._condition(ones0, zeros0)

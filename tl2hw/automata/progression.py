@@ -15,12 +15,13 @@ from ..errors import LimitError
 from ..limits import Limits
 from ..logic.domain import Domain
 from ..vector.graph import Graph
-from ..vector.ir import Circuit, Op
+from ..vector.ir import Op
 from ..vector.serial import Serial
 from ..walk import Recursion, unwind
 from .bdd import Bdd, Space, bounded, branches, substitute
 from .letters import possible, refine
 from .mealy import Edge, Mealy, explore, minimal
+from .ordering import bus_bits, interleaved
 
 State: TypeAlias = tuple[Bdd, ...]
 Judge: TypeAlias = Callable[[State], tuple[State | int, int]]
@@ -35,6 +36,10 @@ class Progression:
     def __init__(self, serial: Serial, domain: Domain, limits: Limits, spare: int = 0) -> None:
         self.serial, self.domain, self.limits = serial, domain, limits
         self.space = space = Space(serial.input_bits + len(serial.registers) + spare, limits)
+        if data := bus_bits(domain):
+            met = interleaved(serial.step.nodes, serial.step.outputs, data, {})
+            lane = [variable for variable in met if variable < domain.bits]
+            space.reorder(list(dict.fromkeys([*lane, *range(len(space.variables))])))
         self.possible = possible(domain, space, space.variables[: domain.bits])
         updates = serial.step.outputs[serial.output_count :]
         numbered = list(zip(range(serial.input_bits, len(space.variables)), serial.registers, updates, strict=False))
@@ -167,18 +172,13 @@ class Progression:
         return minimal(self.domain, space, edges)
 
 
-def automaton_of(
-    graph: Graph, outputs: Sequence[int], domain: Domain, limits: Limits, possible: Circuit | None = None
-) -> Mealy:
-    """`possible` narrows the lane values that can occur."""
+def automaton_of(graph: Graph, outputs: Sequence[int], domain: Domain, limits: Limits) -> Mealy:
     serial = Serial.of(graph, outputs, domain.bits)
 
     def attempt(states: int, backwards: bool) -> Mealy:
         with bounded():
             progression = Progression(serial, domain, limits)
             progression.limits = replace(limits, states=states)
-            if possible is not None:
-                progression.possible = possible.evaluate(progression.space.variables, progression.space.gate)[0]
             return progression.backwards() if backwards else progression.forwards()
 
     if not any(register.ahead for register in serial.registers):

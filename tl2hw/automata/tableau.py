@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 from ..limits import Limits
 from ..logic.domain import Domain
@@ -11,6 +13,7 @@ from ..vector.serial import Serial
 from ..walk import postorder
 from .bdd import Bdd, Space
 from .letters import possible
+from .ordering import bus_bits, interleaved
 
 
 class Tableau:
@@ -44,16 +47,17 @@ class Tableau:
         The delay lines in `shifts` are interleaved instead, so that bits that leave them together are neighbours.
         """
         step = serial.step
-        order: dict[int, None] = {}
         updates = dict(enumerate(step.outputs[serial.output_count :], domain.bits))
 
         def children(index: int) -> Sequence[int]:
             node = step.nodes[index]
             return [updates[node.param]] if node.op is Op.INPUT and node.param in updates else node.args
 
-        for index in postorder(step.outputs, children):
-            if step.nodes[index].op is Op.INPUT:
-                order[step.nodes[index].param] = None
+        if data := bus_bits(domain):
+            order = dict.fromkeys(interleaved(step.nodes, step.outputs, data | updates.keys(), updates))
+        else:
+            met = (step.nodes[index] for index in postorder(step.outputs, children))
+            order = dict.fromkeys(node.param for node in met if node.op is Op.INPUT)
         owner = {n: ("register", r.node) for n, r in enumerate(serial.registers, domain.bits)}
         if domain.kind != "signals":
             owner |= dict.fromkeys(range(domain.bits), ("letter", 0))
@@ -80,18 +84,29 @@ class Tableau:
 
     def can_reach(self, goal: Bdd, along: Bdd) -> Bdd:
         """The states from which transitions in `along` lead to `goal`."""
-        while (wider := goal | self.sources(along & self.leads_to(goal))) != goal:
+        for _ in self._rounds():
+            if (wider := goal | self.sources(along & self.leads_to(goal))) == goal:
+                break
             goal = wider
         return goal
 
     def can_go_on(self, along: Bdd, fair: Sequence[Bdd]) -> Bdd:
         """The states with an infinite path of transitions in `along` that meets each of `fair` again and again."""
         states = self.space.true
-        while True:
+        for _ in self._rounds():
             narrower = states
             for condition in fair or [self.space.true]:
                 met = self.sources(along & condition & self.leads_to(narrower))
                 narrower &= self.can_reach(met, along) if fair else met
             if narrower == states:
-                return states
+                break
             states = narrower
+        return states
+
+    def _rounds(self) -> Iterator[int]:
+        """A fixed point may take as long as a timer runs. Following a wide bus as it counts would take for ever."""
+        limits, sizes = self.space.limits, Counter(register.node for register in self.serial.registers)
+        timers = min(sum(1 << size for size in sizes.values()), 2 * limits.repeat)
+        for round_ in count():
+            limits.check("states", round_ - timers, "the number of steps that a verdict depends on")
+            yield round_

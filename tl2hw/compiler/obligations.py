@@ -1,7 +1,8 @@
 """Future formulas of the common shapes, rewritten straight to past form with no automaton.
 
 A shape is a formula that never leaves a choice between two future obligations: `G(req -> F[0:8] ack)` is one,
-`F a | G b` is not. Each obligation is then a past vector that says when it is open.
+`F a | G b` is not. Each obligation is then a past vector that says when it is open. A choice between
+bounded ones is left to `horizon.py`.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from dataclasses import dataclass, field
 
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, TRUE, Op
+from .horizon import Bounded, horizons
 
 
 @dataclass
@@ -20,6 +22,8 @@ class Obligations:
     """Each holds where a finite word may not end."""
     waiting: list[int] = field(default_factory=list)
     """None may hold forever on an infinite word."""
+    bounded: list[Bounded] = field(default_factory=list)
+    """The parts that do leave a choice, but only within a horizon."""
 
 
 def obligations(graph: Graph, root: int) -> Obligations | None:
@@ -28,7 +32,11 @@ def obligations(graph: Graph, root: int) -> Obligations | None:
     pending = [(graph.first(), root, True)]
     seen = set(pending)
     while pending:
-        more = _require(graph, found, *pending.pop())
+        when, index, wanted = pending.pop()
+        more = _require(graph, found, when, index, wanted)
+        if more is None and horizons(graph, index):
+            found.bounded.append(Bounded(when, index if wanted else graph.invert(index)))
+            continue
         if more is None or len(seen) > len(graph.nodes):
             return None
         pending += (fresh := [entry for entry in dict.fromkeys(more) if entry not in seen])

@@ -7,6 +7,8 @@ from itertools import islice
 
 from ..algebra.decompose import Decomposer
 from ..algebra.operators import Operators
+from ..automata.abstraction import abstraction
+from ..automata.progression import automaton_of
 from ..errors import Error, LimitError
 from ..logic import pattern as p
 from ..logic.formula import Run
@@ -42,11 +44,14 @@ def _may_shrink(graph: Graph, unit: Unit) -> bool:
 
 
 def _resynthesise(draft: Draft, unit: Unit) -> None:
-    graph = draft.graph
-    machine = automaton(draft.spec, unit.rules, effort(graph.limits, OPTIONAL_EFFORT))
+    graph, limits = draft.graph, effort(draft.spec.limits, OPTIONAL_EFFORT)
+    if narrow := abstraction(graph, unit.vectors, draft.spec.domain, limits):
+        machine, inputs = automaton_of(narrow.graph, narrow.roots, narrow.domain, limits), narrow.conditions
+    else:
+        machine, inputs = automaton(draft.spec, unit.rules, limits), None
     if len(machine.moves) > 1 and not any(graph.nodes[index].op in UNBOUNDED for index in graph.cone(unit.vectors)):
         return
-    built, before = realise(graph, machine, len(unit.vectors)), cost(graph, unit.vectors)
+    built, before = realise(graph, machine, len(unit.vectors), inputs), cost(graph, unit.vectors)
     if cost(graph, built.vectors) < _WORTHWHILE * before:
         unit.vectors, unit.slow_stars = built.vectors, []
         unit.choices = [f"rebuilt from {built.choice}; as written it would take about {before:.0f}"]

@@ -6,10 +6,11 @@ from contextlib import suppress
 
 from ..automata.codes import synchronisation_delay
 from ..automata.conditions import combinations
+from ..automata.letters import Predicates
 from ..automata.progression import automaton_of
 from ..errors import LimitError
 from ..logic import pattern as p
-from ..logic.domain import Domain, Field
+from ..logic.domain import Field
 from ..logic.formula import Node, nodes_of
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, TRUE
@@ -109,10 +110,11 @@ class StarLowering(Lowering):
         if vectors and not markers.ahead:
             with suppress(LimitError):
                 # Only this star is determinised, with the entry mark as one more input bit.
-                domain = Domain("signals", tuple(Field(f"v{n}", n, 1) for n in range(len(vectors))))
+                fields = tuple(Field(f"v{n}", n, 1) for n in range(len(vectors)))
+                domain = Predicates("signals", fields, together=combinations(self.graph, vectors))
                 alone, limits = Graph(self.graph.limits), effort(self.graph.limits, _EFFORT)
                 outputs = run_machine(alone, machine, alone.inputs(0, len(vectors)))
-                automaton = automaton_of(alone, outputs, domain, limits, combinations(self.graph, vectors))
+                automaton = automaton_of(alone, outputs, domain, limits)
                 built = realise(self.graph, automaton, len(outputs), vectors)
                 if LIMITS_THE_CLOCK not in built.choice:
                     return nfa.finish(marks, built.vectors), built.choice

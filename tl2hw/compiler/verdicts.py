@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 
+from ..automata.abstraction import abstraction
 from ..automata.mealy import Mealy
+from ..errors import LimitError
 from ..logic.formula import Run
 from ..vector.graph import Graph
 from ..vector.markers import AS_AUTOMATON
@@ -31,12 +32,12 @@ def automata(draft: Draft) -> None:
     for unit in draft.units:
         with draft.inside(unit.rule):
             if isinstance(unit.rule.formula, Run):
-                unit.vectors = _realiser(draft.graph, unit)(automaton(draft.spec, unit.rules), len(unit.outputs))
+                unit.vectors = _realiser(unit)(draft.graph, automaton(draft.spec, unit.rules), len(unit.outputs))
                 unit.needs_verdict = False
             elif unit.needs_verdict:
                 unit.vectors = [chained(unit.rule.formula)]
                 chained.report(unit)
-                _give_verdict(draft, unit, _realiser(draft.graph, unit))
+                _give_verdict(draft, unit, _realiser(unit))
 
 
 def machines(draft: Draft) -> None:
@@ -44,11 +45,11 @@ def machines(draft: Draft) -> None:
     for unit in draft.units:
         if unit.needs_verdict:
             with draft.inside(unit.rule):
-                _give_verdict(draft, unit, lambda machine, count: as_machine(draft.graph, machine, count))
+                _give_verdict(draft, unit, as_machine)
 
 
-def _realiser(graph: Graph, unit: Unit) -> Callable[[Mealy, int], list[int]]:
-    def build(machine: Mealy, count: int) -> list[int]:
+def _realiser(unit: Unit) -> Realise:
+    def build(graph: Graph, machine: Mealy, count: int) -> list[int]:
         built = realise(graph, machine, count)
         unit.choices.append(built.choice)
         return built.vectors
@@ -57,8 +58,17 @@ def _realiser(graph: Graph, unit: Unit) -> Callable[[Mealy, int], list[int]]:
 
 
 def _give_verdict(draft: Draft, unit: Unit, build: Realise | None) -> None:
-    future, (root,) = Future(draft.graph, draft.spec.domain, build), unit.vectors
-    unit.vectors = future.monitor(root) if unit.rule.kind == "monitor" else [future.accept(root)]
+    graph, domain, (root,) = draft.graph, draft.spec.domain, unit.vectors
+    narrow = None
+    # An `accept` in past form needs no decision diagrams.
+    if unit.rule.kind == "monitor" or build:
+        with suppress(LimitError):
+            narrow = abstraction(graph, [root], domain, graph.limits)
+    if narrow:
+        graph, domain, (root,) = narrow.graph, narrow.domain, narrow.roots
+    future = Future(graph, domain, build)
+    vectors = future.monitor(root) if unit.rule.kind == "monitor" else [future.accept(root)]
+    unit.vectors = draft.graph.copy(graph, vectors, narrow.conditions) if narrow else vectors
     unit.needs_verdict = False
     if future.rewritten:
         unit.choices.append(f"{future.rewritten} of its parts rewritten to past form")

@@ -7,10 +7,12 @@ So are the states from which some continuation will not.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from ..automata.bdd import Bdd, bounded, branches
+from ..automata.ordering import bus_bits
 from ..automata.tableau import Tableau
 from ..errors import LimitError
 from ..logic.domain import Domain
@@ -18,27 +20,107 @@ from ..vector.graph import Graph
 from ..vector.ir import FALSE, TRUE, Node, Op
 from ..vector.serial import Serial, memory_bits
 from ..walk import Recursion, unwind
+from .horizon import Bounded, Unrolling, best_future
 from .obligations import Obligations
 
 
-def verdicts(graph: Graph, domain: Domain, parts: Sequence[Obligations]) -> tuple[int, int]:
-    """That the conjunction of `parts` is satisfied, and violated."""
+class _Outlook(NamedTuple):
+    """A bounded part against the best future and the worst. `is_best` holds where a position is as in the best."""
+
+    at_best: Unrolling
+    at_worst: Unrolling
+    is_best: int
+    is_worst: int
+
+
+def verdicts(graph: Graph, domain: Domain, parts: Sequence[Obligations]) -> tuple[int, int] | None:
+    """That the conjunction of `parts` is satisfied, and violated.
+
+    A bounded part is lost once even its best future fails, and safe once even its worst will do. That is exact if
+    those futures can really come, which is checked. If they cannot, the answer is None.
+    """
     broken = [vector for part in parts for vector in part.broken if vector != FALSE]
     waiting = [vector for part in parts for vector in part.waiting if vector != FALSE]
-    for index in graph.cone([*broken, *waiting]):
+    outlooks = []
+    for bounded_part in (each for part in parts for each in part.bounded):
+        if (outlook := _outlook(graph, bounded_part)) is None:
+            return None
+        outlooks.append(outlook)
+    lost_at_once = [outlook.at_best.fails(0) for outlook in outlooks]
+    roots = [*broken, *waiting, *lost_at_once]
+    for outlook in outlooks:
+        roots += [outlook.is_best, outlook.is_worst, outlook.at_worst.fails(0)]
+    with bounded():
+        tableau = _tableau(graph, domain, roots)
+        space, function = tableau.space, dict(zip(roots, tableau.outputs, strict=True))
+        unbroken = ~space.any_of(function[vector] for vector in [*broken, *lost_at_once])
+        fair = [~function[vector] for vector in waiting]
+        winning = tableau.can_go_on(unbroken, fair)
+        best = space.all_of(function[outlook.is_best] for outlook in outlooks)
+        if outlooks and tableau.can_go_on(unbroken & best, fair) != winning:
+            return None
+        worst = [tableau.can_go_on(function[outlook.is_worst], []) for outlook in outlooks]
+        dangers = _dangers(tableau, map(function.__getitem__, broken), map(function.__getitem__, waiting))
+        for outlook, states in zip(outlooks, worst, strict=True):
+            dangers.append(tableau.sources(function[outlook.at_worst.fails(0)] & tableau.leads_to(states)))
+        at_risk = _reaching(tableau, dangers)
+        if not at_risk.valid() and not all(states.valid() for states in worst):
+            return None
+        failures = [*broken, *(outlook.at_best.any_fails() for outlook in outlooks)]
+        satisfied, violated = _read(graph, tableau, failures, winning, at_risk)
+    if satisfied != FALSE:
+        satisfied = graph.both(satisfied, *(graph.invert(outlook.at_worst.any_fails()) for outlook in outlooks))
+    return satisfied, violated
+
+
+def verdicts_at_horizon(graph: Graph, domain: Domain, parts: Sequence[Obligations]) -> tuple[int, int]:
+    """The same for any bounded parts. Each is judged at its horizon, so the regions range over its delay lines."""
+    unrollings = [Unrolling(graph, each, {}) for part in parts for each in part.bounded]
+    late = [unrolling.fails(unrolling.horizon) for unrolling in unrollings]
+    broken = [*(vector for part in parts for vector in part.broken), *late]
+    waiting = [vector for part in parts for vector in part.waiting]
+    lines = [index for index in graph.cone(late) if graph.nodes[index].op is Op.SHIFT]
+    with bounded():
+        tableau = _tableau(graph, domain, [*broken, *waiting], () if bus_bits(domain) else lines)
+        breaks, waits = tableau.outputs[: len(broken)], tableau.outputs[len(broken) :]
+        winning = tableau.can_go_on(~tableau.space.any_of(breaks), [~wait for wait in waits])
+        return _read(graph, tableau, broken, winning, _reaching(tableau, _dangers(tableau, breaks, waits)))
+
+
+def _outlook(graph: Graph, part: Bounded) -> _Outlook | None:
+    if (best := best_future(graph, part.formula)) is None:
+        return None
+    worst = {condition: not value for condition, value in best.items()}
+    is_best, is_worst = (
+        graph.both(*(condition if value else graph.invert(condition) for condition, value in future.items()))
+        for future in (best, worst)
+    )
+    return _Outlook(Unrolling(graph, part, best), Unrolling(graph, part, worst), is_best, is_worst)
+
+
+def _tableau(graph: Graph, domain: Domain, roots: Sequence[int], lines: Sequence[int] = ()) -> Tableau:
+    for index in graph.cone(roots):
         if graph.nodes[index].op in (Op.WITHIN, Op.COUNT):
             graph.limits.check("repeat", graph.nodes[index].param, "a bound in a monitor", graph.span)
-    with bounded():
-        tableau = Tableau.of(Serial.of(graph, [*broken, *waiting], domain.bits), domain, graph.limits)
-        space, breaks, waits = tableau.space, tableau.outputs[: len(broken)], tableau.outputs[len(broken) :]
-        winning = tableau.can_go_on(~space.any_of(breaks), [~wait for wait in waits])
-        dangers = [*map(tableau.sources, breaks), *(tableau.can_go_on(wait, []) for wait in waits)]
-        at_risk = space.false
-        for danger in dangers:
-            at_risk = at_risk if at_risk.valid() else at_risk | tableau.can_reach(danger, space.true)
-        reader = _Reader(graph, tableau)
-        failed = graph.since(TRUE, graph.either(*broken))
-        return graph.both(graph.invert(failed), reader.vector(~at_risk)), graph.either(failed, reader.vector(~winning))
+    return Tableau.of(Serial.of(graph, roots, domain.bits), domain, graph.limits, lines)
+
+
+def _dangers(tableau: Tableau, breaks: Iterable[Bdd], waits: Iterable[Bdd]) -> list[Bdd]:
+    """The states in which an obligation can break at once, or wait for ever."""
+    return [*map(tableau.sources, breaks), *(tableau.can_go_on(wait, []) for wait in waits)]
+
+
+def _reaching(tableau: Tableau, dangers: Iterable[Bdd]) -> Bdd:
+    states = tableau.space.false
+    for danger in dangers:
+        if not states.valid():
+            states |= tableau.can_reach(danger, tableau.space.true)
+    return states
+
+
+def _read(graph: Graph, tableau: Tableau, failures: Sequence[int], winning: Bdd, at_risk: Bdd) -> tuple[int, int]:
+    reader, failed = _Reader(graph, tableau), graph.since(TRUE, graph.either(*failures))
+    return graph.both(graph.invert(failed), reader.vector(~at_risk)), graph.either(failed, reader.vector(~winning))
 
 
 class _Reader:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..errors import Span
 from ..limits import Limits
+from ..walk import postorder
 from .ir import FALSE, GATES, TRUE, Circuit, Node, Op, reachable
 
 
@@ -39,10 +40,12 @@ class Graph:
     def circuit(self, outputs: Sequence[int]) -> Circuit:
         return Circuit.of(self.nodes, outputs)
 
-    def copy(self, other: Graph, roots: Sequence[int], inputs: Sequence[int]) -> list[int]:
-        """The `roots` of another graph, reading `inputs` in place of its lane."""
-        new: dict[int, int] = {}
-        for index in other.cone(roots):
+    def copy(
+        self, other: Graph, roots: Sequence[int], inputs: Sequence[int], replaced: Mapping[int, int] | None = None
+    ) -> list[int]:
+        """The `roots` of another graph, reading `inputs` in place of its lane, and with some nodes `replaced`."""
+        new = dict(replaced or {})
+        for index in sorted(postorder(roots, lambda index: other.nodes[index].args, new)):
             node = other.nodes[index]
             args = tuple(new[arg] for arg in node.args)
             if node.op is Op.INPUT:
