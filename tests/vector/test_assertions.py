@@ -1,5 +1,6 @@
 """Assertions in the IR, the engines and the circuit, against the evaluator that spells out annex F."""
 
+import re
 from collections import Counter
 from random import Random
 
@@ -67,6 +68,13 @@ def memory(text):
 )
 def test_common_shapes_are_shifts_and_windows(text, expected):
     assert memory(text) == expected
+
+
+def test_a_simple_checker_has_three_flip_flops():
+    text = tl2hw.compile(HEADER + "a |=> b").verilog(1, interface="plain", optimize="area")
+    declared = re.findall(r"^\s*(?:output )?reg (.*);", text, re.MULTILINE)
+    assert not any("[" in names for names in declared)
+    assert 1 <= sum(len(names.split(",")) for names in declared) <= 3
 
 
 @pytest.mark.parametrize(

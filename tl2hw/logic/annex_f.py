@@ -70,12 +70,15 @@ class Prefix:
                         return True
                 return False
             case pr.Until(hold, goal, strong):
-                for position in range(start, positions):
-                    if (yield self._satisfies(goal, position, tail)):
-                        return True
-                    if not (yield self._satisfies(hold, position, tail)):
-                        return False
-                return not strong
+                if (yield self._satisfies(goal, start, tail)):
+                    return True
+                if start + 1 == positions and strong:
+                    return False
+                required = [(hold, start), (body, start + 1)] if start + 1 < positions else [(hold, start)]
+            case pr.Always(operand, low, None, False):
+                required = [(operand, start + low)] if start + low < positions or tail is not Tail.NOTHING else []
+                if start + 1 < positions:
+                    required.append((body, start + 1))
             case pr.Conjunction(parts) | pr.Conditional(parts):
                 required = [(part, start) for part in parts]
             case pr.Implication(antecedent, consequent, overlapping):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
-from typing import assert_never
 
 from ..walk import set_bits
 from . import properties as pr
@@ -44,11 +43,11 @@ def _undisturbed(disabled: Sequence[bool], interrupted: Sequence[bool]) -> Itera
 class _Stretch:
     def __init__(self, word: Prefix, event: Event) -> None:
         self.word, self.event = word, event
-        self.everywhere = (1 << word.length) - 1
+        self._prefixes: dict[int, Prefix] = {}
 
     def positions(self, body: pr.Property) -> int:
         found = 0
-        pending = [(body, self.everywhere)]
+        pending = [(body, (1 << self.word.length) - 1)]
         while pending:
             body, starts = pending.pop()
             parts = self._parts(body, starts)
@@ -84,28 +83,36 @@ class _Stretch:
             return self.word.matches(body.sequence, starts).ends >> 1
         found = 0
         for start in set_bits(starts):
-            found |= self._obligation(body, start)
-        return found & self.everywhere
+            self._prefixes = {length: prefix for length, prefix in self._prefixes.items() if length > start}
+            verdict = self._verdict(body, start)
+            if self.event is Event.OPEN:
+                for position in set_bits((1 << verdict) - (1 << start) & ~found):
+                    found |= (not self._satisfies(body, start, position, Tail.NOTHING)) << position
+            elif verdict < self.word.length:
+                met = self._satisfies(body, start, verdict, Tail.TOP)
+                found |= (met == (self.event is Event.COVERED)) << verdict
+        return found
 
-    def _obligation(self, body: pr.Property, start: int) -> int:
-        def satisfied(position: int, tail: Tail) -> bool:
-            return Prefix(self.word.truth, min(position + 1, self.word.length)).satisfies(body, start, tail)
+    def _satisfies(self, body: pr.Property, start: int, last: int, tail: Tail) -> bool:
+        length = min(last + 1, self.word.length)
+        if length not in self._prefixes:
+            self._prefixes[length] = Prefix(self.word.truth, length)
+        return self._prefixes[length].satisfies(body, start, tail)
 
-        def decided(position: int) -> bool:
-            return not satisfied(position, Tail.TOP) or satisfied(position, Tail.BOTTOM)
+    def _verdict(self, body: pr.Property, start: int) -> int:
+        """The position at which the obligation fails or becomes certain, or else the word's length."""
 
-        # A verdict is final, so the position that brings it can be found by doubling and then halving.
-        reach = 1
-        while start + reach < self.word.length and not decided(start + reach - 1):
-            reach *= 2
-        verdict = bisect_left(range(min(start + reach, self.word.length)), True, start + reach // 2, key=decided)
-        match self.event:
-            case Event.FAILED:
-                return (not satisfied(verdict, Tail.TOP)) << verdict
-            case Event.COVERED:
-                return satisfied(verdict, Tail.BOTTOM) << verdict
-            case Event.OPEN:
-                return sum(1 << at for at in range(start, verdict) if not satisfied(at, Tail.NOTHING))
-            case Event.TRIGGERED:
-                return 0
-        assert_never(self.event)
+        def decided(last: int) -> bool:
+            if last < start:
+                return False
+            return not self._satisfies(body, start, last, Tail.TOP) or self._satisfies(body, start, last, Tail.BOTTOM)
+
+        # A verdict is final, so it can be found by doubling and then halving. In aligned blocks, obligations ask
+        # about the same prefixes, which remember their answers.
+        block = range(start, start + 1)
+        while not decided(block[-1]):
+            if block.stop >= self.word.length:
+                return self.word.length
+            size = 2 * len(block)
+            block = range(start - start % size, start - start % size + size)
+        return block[bisect_left(block, True, key=decided)]
