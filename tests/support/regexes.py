@@ -31,9 +31,7 @@ def spell(pattern, random):
     """A printable text that matches a pattern over bytes, unless one of its assertions happens to fail."""
     match pattern:
         case p.Symbol(condition):
-            return random.choice(
-                [chr(code) for code in [9, 10, *range(32, 127)] if condition.values >> code & 1] or "?"
-            )
+            return random.choice([chr(code) for code in [9, *range(32, 127)] if condition.values >> code & 1] or "?")
         case p.Concat(parts):
             return "".join(spell(part, random) for part in parts)
         case p.Choice(options):
@@ -63,14 +61,14 @@ def found_ends(program, text, engine="numpy"):
     return {name: (positions + 1).tolist() for name, positions in program.find(text, engine).items()}
 
 
-def ends_by_backtracking(pattern, text):
-    """End offsets in bytes by the `regex` package, which has atomic groups and Unicode properties."""
+def ends_by_backtracking(pattern, text, flags=""):
+    """End offsets in bytes on one line, by the `regex` package, which has atomic groups and Unicode properties.
+
+    The rest of the text goes on a line before it and pins the end, so that the pattern is compiled only once.
+    """
     regex = pytest.importorskip("regex")
-    found = []
-    for end in range(1, len(text) + 1):
-        if regex.search(rf"(?:{pattern})(?=(?s:.){{{len(text) - end}}}\Z)", text):
-            found.append(len(text[:end].encode()))
-    return found
+    pinned = regex.compile(rf"(?m{flags})(?P<rest>.*)\n.*?(?:{pattern})(?=(?P=rest)\Z)")
+    return [len(text[:end].encode()) for end in range(1, len(text) + 1) if pinned.match(f"{text[end:]}\n{text}")]
 
 
 _FLAG_BITS = {"i": 1, "s": 2, "m": 4, "H": 8, "V": 16, "8": 32, "W": 64, "P": 128, "L": 256, "C": 512, "Q": 1024}

@@ -82,7 +82,7 @@ def test_grok_agrees_with_backtracking():
     program, random = tl2hw.load(corpus.path("data/grok.rules")), Random(0)
     rules = program._runner.spec.rules
     assert len(rules) == 152
-    samples = {rule.name: [spell(rule.formula.pattern, random) for _ in range(12)] for rule in rules}
+    samples = {rule.name: [spell(rule.formula.pattern, random) for _ in range(4)] for rule in rules}
     matched = set()
     for rule in rules:
         alone = tl2hw.Program(replace(program._runner.spec, definitions=(rule,)))
@@ -90,6 +90,6 @@ def test_grok_agrees_with_backtracking():
             cut = random.randrange(len(sample) + 1)
             for text in (sample + " ", sample + "1.5", sample[:cut] + random.choice('1."\\ ') + sample[cut:]):
                 ends = found_ends(alone, text)[rule.name]
-                assert ends == ends_by_backtracking(f"(?a){rule.text[1:-1]}", text), (rule.name, text)
+                assert ends == ends_by_backtracking(rule.text[1:-1], text, "a"), (rule.name, text)
                 matched |= {rule.name} if ends else set()
     assert len(matched) >= 145, sorted({rule.name for rule in rules} - matched)

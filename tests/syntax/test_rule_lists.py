@@ -154,7 +154,8 @@ def test_approximate_text_grows_with_length_times_distance(tmp_path):
 def test_a_prefilter_misses_no_match(tmp_path, regex):
     program, random = load_rules(tmp_path, f"/{regex}/P"), Random(0)
     texts = ["a-a bc-bc aA", *("".join(random.choices("aab", k=8)) for _ in range(6))]
-    expected = [set(ends_by_backtracking(regex.replace("(?i)\\1", "(?i:\\1)"), text)) for text in texts]
+    # The oracle's own group comes first.
+    expected = [set(ends_by_backtracking(regex.replace(r"\1", r"\2"), text)) for text in texts]
     assert any(expected)
     assert all(ends <= set(found_ends(program, text)["r0"]) for text, ends in zip(texts, expected, strict=True))
 

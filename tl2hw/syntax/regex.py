@@ -50,7 +50,8 @@ def read_regex(
     if length := parameters.get("min_length"):
         written = MinLength(written, length, flags.span)
     pattern = expand(within_offsets(written, flags), limits)
-    if parser.misread:
+    # Inside `(?-u)`, bytes are what was asked for.
+    if parser.misread and "u" not in flags.letters:
         warnings.append(_utf8_warning(body, flags, *parser.misread))
     if "Q" not in flags.letters and _ends_before_the_frame(pattern, "H" in flags.letters):
         warnings.append(_empty_warning(body, flags))
