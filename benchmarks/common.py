@@ -5,6 +5,8 @@ import sys
 import time
 from pathlib import Path
 
+MEGABYTE = 10**6
+
 
 def corpus(name):
     """`bench/` is ours. `data/` is other people's, and lives outside the repository."""
@@ -15,13 +17,17 @@ def corpus(name):
     return Path(os.environ["TL2HW_CORPUS"]) / name
 
 
-def best_time(work, rounds=3):
+def repeated(data, size):
+    return (data * (size // len(data) + 1))[:size]
+
+
+def best_time(work, rounds=3, clock=time.perf_counter):
     """The least seconds that `work` takes, and its result."""
     times = []
     for _ in range(rounds):
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), result
 
 

@@ -1,6 +1,6 @@
-"""The software engines beside Hyperscan, Reelay and a plain loop, each pair in the same run.
+"""The software engines beside Reelay and a plain loop, on threads, and on a pipe.
 
-python benchmarks/software.py [regexes] [timescales] [numpy_engine] [threads] [memory]
+python benchmarks/software.py [timescales] [numpy_engine] [threads] [memory]
 """
 
 import os
@@ -10,76 +10,18 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import geometric_mean
 
 import numpy as np
-from common import best_time, corpus, run_sections, table
+from common import MEGABYTE, best_time, corpus, repeated, run_sections, table
 
 import tl2hw
 from tl2hw.compiler.languages import automaton
 
-MEGABYTE = 10**6
 SAMPLES, REELAY_SAMPLES = 10_000_000, 100_000
 
 
 def text(size):
-    lines = corpus("data/user-agents.txt").read_bytes()
-    return (lines * (size // len(lines) + 1))[:size]
-
-
-def patterns(name):
-    return re.findall(r"^\d+:/(.*)/$", corpus(name).read_text(), re.MULTILINE)
-
-
-def program_of(regexes):
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "x.rules").write_text("".join(f"/{regex}/\n" for regex in regexes))
-        program = tl2hw.load(path)
-    program.find(b"compile it", "jit")
-    return program
-
-
-def database_of(regexes):
-    import hyperscan
-
-    database = hyperscan.Database()
-    database.compile([regex.encode() for regex in regexes], ids=list(range(len(regexes))))
-    return database
-
-
-def race(label, regexes, data):
-    """Hyperscan is timed with no callback, so it is not charged for calling Python."""
-    ours_compile, program = best_time(lambda: program_of(regexes), 1)
-    theirs_compile, database = best_time(lambda: database_of(regexes), 1)
-    ours, found = best_time(lambda: program.find(data, "jit"), 5)
-    theirs, _ = best_time(lambda: database.scan(data), 5)
-    expected = [[] for _ in regexes]
-    database.scan(data, lambda rule, _, end, *__: expected[rule].append(end - 1))
-    assert [positions.tolist() for positions in found.values()] == [sorted(ends) for ends in expected]
-    speeds = [f"{len(data) / seconds / 1e9:.2f}" for seconds in (ours, theirs)]
-    return theirs / ours, [label, *speeds, f"{theirs / ours:.2f}", f"{ours_compile:.2f}", f"{theirs_compile:.2f}"]
-
-
-def regexes():
-    import hyperscan
-
-    data = text(100 * MEGABYTE)
-    program_of(["load LLVM first"])
-    races = [race(f"`{regex}`".replace("|", "\\|"), [regex], data) for regex in patterns("bench/software.rules")]
-    rows = [
-        *(row for _, row in races),
-        ["Geometric mean", "", "", f"{geometric_mean(r for r, _ in races):.2f}", "", ""],
-    ]
-    accepted = []
-    for regex in patterns("data/user-agents.rules"):
-        try:
-            accepted += [regex] * bool(database_of([regex]))
-        except hyperscan.error:
-            continue
-    rows.append(
-        race(f"The {len(accepted)} user-agent rules that Hyperscan takes, on 20 MB", accepted, data[: 20 * MEGABYTE])[1]
-    )
-    table("Regexes", ["Rule", "GB/s", "Hyperscan GB/s", "Ratio", "Compile, s", "Hyperscan compile, s"], rows)
+    return repeated(corpus("data/user-agents.txt").read_bytes(), size)
 
 
 def timescales():
@@ -182,4 +124,4 @@ def memory():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as os.environ["TL2HW_CACHE"]:
-        run_sections({f.__name__: f for f in (regexes, timescales, numpy_engine, threads, memory)})
+        run_sections({f.__name__: f for f in (timescales, numpy_engine, threads, memory)})

@@ -7,7 +7,7 @@ import tl2hw
 from tests.support import corpus
 from tests.support.formulas import COUNTING, EVERYTHING, LOOKAHEAD, random_formula, random_word, signals, spec_of
 from tests.support.regexes import random_regex, random_text
-from tl2hw.engine.jit.codegen import BLOCK
+from tl2hw.engine.jit.chunks import BLOCK
 from tl2hw.logic.frames import Piece
 from tl2hw.traces.values import frame_of
 
@@ -90,6 +90,7 @@ def test_skipped_blocks_hide_no_match(threads):
 
 
 def test_a_damaged_cache_entry_is_compiled_again(tmp_path, monkeypatch):
+    tl2hw.compile("/a/").find(b"a", "jit")  # What every spec needs is loaded once.
     monkeypatch.setenv("TL2HW_CACHE", str(tmp_path))
     assert tl2hw.compile("/ab/").find(b"abab", "jit")["out"].tolist() == [1, 3]
     (entry,) = (tmp_path / "jit").iterdir()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,10 @@ class Result(ABC):
     @abstractmethod
     def vector(self, output: int) -> Words:
         """Bits past `count` mean nothing."""
+
+    @abstractmethod
+    def outputs_that_may_hold(self) -> Iterable[int]:
+        """The others are false throughout."""
 
     def bits(self, output: int) -> Bits:
         return words.unpack(self.vector(output), self.count)
@@ -38,3 +43,6 @@ class Dense(Result):
 
     def vector(self, output: int) -> Words:
         return self.vectors[output]
+
+    def outputs_that_may_hold(self) -> Iterable[int]:
+        return range(len(self.vectors))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import Error
 from ..logic.domain import Bits, Lanes, unpack
-from ..logic.frames import Piece, whole_frames
+from ..logic.frames import Piece, Rows, rows, whole_frames
 from ..logic.spec import Spec
 from ..tools import optional
 from ..vector.plan import Plan
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 ENGINES = ("reference", "numpy", "jit")
 _REPAYS_COMPILING = 1 << 26
+_RULE_SET, _REPAYS_FOR_A_SET = 32, 1 << 22
 _REPAYS_PADDING = 1 << 16
 
 
@@ -46,7 +47,9 @@ class Runner:
             raise Error(f"`threads` must be a whole number of at least 1, not {threads!r}")
         if engine == "reference":
             return self._reference(pieces)
-        repays = (size or 0) >= (_REPAYS_PADDING if framed in self._compiled else _REPAYS_COMPILING)
+        is_set = self.plan.domain.kind == "bytes" and len(self.plan.outputs) >= _RULE_SET
+        enough = _REPAYS_FOR_A_SET if is_set else _REPAYS_COMPILING
+        repays = (size or 0) >= (_REPAYS_PADDING if framed in self._compiled else enough)
         if engine == "jit" or (engine is None and repays and find_spec("llvmlite")):
             optional("llvmlite", "jit", "the jit engine")
             # What reads to the end of a frame runs backwards over it, which only the numpy kernel does.
@@ -76,6 +79,19 @@ class Runner:
         results = list(self.results([piece], engine, len(piece.lanes), threads, len(piece.starts) > 1))
         parts = ([result.bits(n) for result in results] for n in range(len(self.plan.outputs)))
         return [part[0] if len(part) == 1 else np.concatenate([np.zeros(0, np.bool_), *part]) for part in parts]
+
+    def positions(self, piece: Piece, engine: str | None = None, threads: int = 1) -> list[Rows]:
+        """Where each output holds in `piece`, which is one frame."""
+        parts: dict[int, list[Rows]] = {}
+        offset = 0
+        for result in self.results([piece], engine, len(piece.lanes), threads, framed=False):
+            for number in result.outputs_that_may_hold():
+                parts.setdefault(number, []).append(result.positions(number, offset))
+            offset += result.count
+        found = [rows()] * len(self.plan.outputs)
+        for number, stretches in parts.items():
+            found[number] = stretches[0] if len(stretches) == 1 else np.concatenate(stretches)
+        return found
 
     def frames(self, frames: list[Lanes], engine: str | None = None) -> list[Bits]:
         """For each frame, an array indexed by output and then position."""

@@ -24,7 +24,8 @@ STARTS, GAPS = -1, -2
 class Flat:
     """Its shifts are at most a vector or a multiple of one, and its only WITHIN is a window of at least one.
 
-    COUNT, PRODUCT and MACHINE take as a last argument the positions at which they restart.
+    COUNT, PRODUCT and MACHINE take as a last argument the positions at which they restart. A SINCE with a param is only
+    ever and-ed with a window of that reach, so older triggers make no difference.
     """
 
     graph: Graph
@@ -100,7 +101,8 @@ class _Rewriter:
                 )
             case Op.SINCE | Op.WITHIN:
                 hold = graph.both(args[0], graph.invert(restarts))
-                result = TRUE if hold == TRUE and node.op is Op.WITHIN else graph.add(Node(Op.SINCE, (hold, args[1])))
+                since = Node(Op.SINCE, (hold, args[1]), node.param)
+                result = TRUE if hold == TRUE and node.op is Op.WITHIN else graph.add(since)
                 result = result if node.op is Op.SINCE else graph.both(result, self.window(args[1], node.param))
             case Op.RESIDUE | Op.PLANE:
                 result = graph.add(node._replace(args=tuple(args)))

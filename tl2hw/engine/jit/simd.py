@@ -17,6 +17,7 @@ declare {V} @llvm.fshl.v{WORDS}i64({V}, {V}, {V})
 declare {V} @llvm.ctlz.v{WORDS}i64({V}, i1)
 declare i64 @llvm.vector.reduce.smax.v{WORDS}i64({V})
 declare i64 @llvm.smax.i64(i64, i64)
+declare void @llvm.prefetch.p0(ptr, i32, i32, i32)
 declare i64 @llvm.cttz.i64(i64, i1)
 """
 _INSTRUCTIONS = {Op.AND: "and", Op.OR: "or", Op.XOR: "xor"}
@@ -71,15 +72,34 @@ class Code:
     def _shuffle(self, a: str, b: str, lanes: Iterable[int]) -> str:
         return self(f"shufflevector {V} {a}, {V} {b}, <{WORDS} x i32> {_constant('i32', lanes)}")
 
-    def shift(self, vector: str, previous: str, steps: int) -> str:
-        def words_back(count: int) -> str:
-            return self._shuffle(previous, vector, range(WORDS - count, 2 * WORDS - count)) if count else vector
+    def prefetch(self, pointer: str) -> None:
+        self.do(f"call void @llvm.prefetch.p0(ptr {pointer}, i32 0, i32 3, i32 1)")
 
-        whole, part = divmod(steps, 64)
-        if not part:
-            return words_back(whole)
-        operands = f"{V} {words_back(whole)}, {V} {words_back(whole + 1)}, {V} splat (i64 {part})"
-        return self(f"call {V} @llvm.fshl.v{WORDS}i64({operands})")
+    def plane(self, data: str, bit: int) -> str:
+        """An i64 with one bit of each of 64 bytes."""
+        mask = self(f"icmp ne <64 x i8> {self(f'and <64 x i8> {data}, splat (i8 {1 << bit})')}, {ZERO}")
+        return self(f"bitcast <64 x i1> {mask} to i64")
+
+    def _words_back(self, vector: str, previous: str, count: int) -> str:
+        return self._shuffle(previous, vector, range(WORDS - count, 2 * WORDS - count)) if count else vector
+
+    def shift(self, vector: str, previous: str, steps: int) -> str:
+        words, bits = divmod(steps, 64)
+        if not bits:
+            return self._words_back(vector, previous, words)
+        return self.shift_by(vector, previous, words, f"splat (i64 {bits})")
+
+    def shift_by(self, vector: str, previous: str, words: int, bits: str) -> str:
+        """`bits` is a vector, and counts modulo 64."""
+        high, low = (self._words_back(vector, previous, count) for count in (words, words + 1))
+        return self(f"call {V} @llvm.fshl.v{WORDS}i64({V} {high}, {V} {low}, {V} {bits})")
+
+    def first_ones(self, count: str) -> str:
+        """Ones at the positions below `count`, which may be any i64."""
+        lanes = self(f"sub {V} {self.splat(count)}, {_constant('i64', range(0, VECTOR, 64))}")
+        partial = self(f"sub {V} {self(f'shl {V} splat (i64 1), {lanes}')}, splat (i64 1)")
+        covered = self(f"select {MASK} {self(f'icmp sgt {V} {lanes}, splat (i64 0)')}, {V} {partial}, {V} {ZERO}")
+        return self(f"select {MASK} {self(f'icmp sgt {V} {lanes}, splat (i64 63)')}, {V} {ONES}, {V} {covered}")
 
     def since(self, hold: str, trigger: str, carry: str) -> tuple[str, str]:
         """A long addition: the words add side by side, and one scalar addition passes the carries between them."""
@@ -94,11 +114,7 @@ class Code:
 
     def window(self, trigger: str, reach: int, remaining: str) -> tuple[str, str]:
         """For a reach of at least a vector. `remaining` counts the positions that earlier triggers still cover."""
-        bases = _constant("i64", range(0, VECTOR, 64))
-        lanes = self(f"sub {V} {self.splat(remaining)}, {bases}")
-        partial = self(f"sub {V} {self(f'shl {V} splat (i64 1), {lanes}')}, splat (i64 1)")
-        covered = self(f"select {MASK} {self(f'icmp sgt {V} {lanes}, splat (i64 0)')}, {V} {partial}, {V} {ZERO}")
-        covered = self(f"select {MASK} {self(f'icmp sgt {V} {lanes}, splat (i64 63)')}, {V} {ONES}, {V} {covered}")
+        covered = self.first_ones(remaining)
         leading = self(f"call {V} @llvm.ctlz.v{WORDS}i64({V} {trigger}, i1 false)")
         ends = self(f"sub {V} {_constant('i64', range(reach + 64 - VECTOR, reach + 64, 64))}, {leading}")
         ends = self(f"select {MASK} {self(f'icmp ne {V} {trigger}, {ZERO}')}, {V} {ends}, {V} {ZERO}")

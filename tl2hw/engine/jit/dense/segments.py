@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ...vector.ir import FALSE, GATES, TRUE, Node, Op
-from .flatten import VECTOR, Flat
+from ....vector.ir import FALSE, GATES, TRUE, Node, Op
+from ..flatten import VECTOR, Flat
 
 _LOOP_NODES = 120
 _SELECTIVE = 4
@@ -46,7 +46,8 @@ def segments(flat: Flat) -> list[Segment]:
         if node.op is Op.INPUT or index in framing or (node.op in GATES and shared.issuperset(node.args)):
             shared.add(index)
             letters[index] = index not in framing
-            groups[0, -1] += [index] * bool(node.args)
+            if node.args:
+                groups[0, -1].append(index)
             continue
         counts = [letters[arg] for arg in carriers]
         letters[index] = sum(counts) if node.op is Op.AND else min(counts, default=0)

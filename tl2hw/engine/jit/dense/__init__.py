@@ -1,0 +1,1 @@
+"""Runs every rule everywhere, in code that is compiled for those rules."""
