@@ -74,13 +74,7 @@ class Program:
     def find(self, frame: Any, engine: str | None = None, *, threads: int = 1) -> dict[str, NDArray[np.int64]]:
         """The positions at which each output holds."""
         piece = Piece.frame(frame_of(self._runner.plan.domain, frame))
-        found = {name: [np.zeros(0, np.int64)] for name in self.outputs}
-        offset = 0
-        for result in self._runner.results([piece], engine, len(piece.lanes), threads, framed=False):
-            for number, parts in enumerate(found.values()):
-                parts.append(result.positions(number, offset))
-            offset += result.count
-        return {name: np.concatenate(parts) for name, parts in found.items()}
+        return dict(zip(self.outputs, self._runner.positions(piece, engine, threads), strict=True))
 
     def component(
         self,
