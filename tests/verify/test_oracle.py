@@ -13,6 +13,7 @@ from tl2hw.errors import Source
 from tl2hw.limits import Limits
 from tl2hw.syntax.spec import parse_text
 from tl2hw.vector.plan import Plan
+from tl2hw.verify import verdict_machine
 from tl2hw.verify.oracle import Oracle
 
 
@@ -25,7 +26,9 @@ def bits(oracle, word):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_verdicts_agree_with_the_reference_and_with_their_own_machine(seed):
+def test_verdicts_agree_with_the_reference_and_with_their_own_machine(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(verdict_machine, "_STATES_PER_FACTOR", 0)
     random = Random(seed)
     text = random_formula(random, MIXED, 3).text
     oracle = oracle_of(f"{HEADER}accept finite = {text}\nmonitor infinite = {text}")

@@ -23,6 +23,7 @@ from ..vector.ir import FALSE, TRUE
 from ..vector.lower import Lowering
 from ..vector.markers import AS_AUTOMATON
 from ..vector.plan import Plan
+from .verdict_machine import as_vectors
 from .verdicts import Verdicts
 
 # The definitions are slow, so they get the short frames only, and this many formula nodes times positions.
@@ -89,7 +90,7 @@ class Oracle:
         """The rule's outputs in `graph`. It raises `LimitError` for a verdict with too many states to list."""
         if rule.name not in self._vectors:
             with _about(rule):
-                self._vectors[rule.name] = self._verdicts[rule.name].as_vectors(self.graph)
+                self._vectors[rule.name] = as_vectors(self._verdicts[rule.name], self.graph)
         return self._vectors[rule.name]
 
     def witness(self, rule: Rule, output: int, value: bool) -> list[int] | None:

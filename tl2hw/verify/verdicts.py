@@ -10,13 +10,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..automata.bdd import Bdd, branches, substitute
+from ..automata.bdd import Bdd, substitute
 from ..logic.domain import Bits, Domain, Lanes, unpack
-from ..vector import boolean
 from ..vector.graph import Graph
-from ..vector.ir import FALSE, TRUE, Machine, Op, bitwise
-from ..vector.runs import run_machine
-from ..walk import Recursion, unwind
+from ..vector.ir import TRUE, Op, bitwise
 from .continuations import Continuations
 
 Letter: TypeAlias = tuple[bool, ...]
@@ -35,9 +32,9 @@ class Verdicts:
     def __init__(self, graph: Graph, root: int, domain: Domain, infinite: bool) -> None:
         self.tableau = tableau = Continuations(graph, root, domain)
         self.space, self.infinite = tableau.space, infinite
-        self._past = [n for n, register in enumerate(tableau.future.registers) if not register.ahead]
-        self._prophecies = self.space.all_of(tableau.variables(sorted(tableau.prophecies, reverse=True)))
-        self.start = State(None, (self.space.false,) * len(self._past))
+        self.past = [n for n, register in enumerate(tableau.future.registers) if not register.ahead]
+        self.prophecies = self.space.all_of(tableau.variables(sorted(tableau.prophecies, reverse=True)))
+        self.start = State(None, (self.space.false,) * len(self.past))
         self._moves: dict[tuple[tuple[Bdd, ...], Letter], tuple[Bdd, object, tuple[Bdd, ...]]] = {}
         self._steps: dict[tuple[State, Letter], State] = {}
         self._live: dict[tuple[Bdd, ...], Bdd] = {}
@@ -46,7 +43,7 @@ class Verdicts:
     def _move(self, memory: tuple[Bdd, ...], letter: Letter) -> tuple[Bdd, object, tuple[Bdd, ...]]:
         """The formula's value here, the substitution that moves the prophecies on, and the new memory."""
         tableau, space, step = self.tableau, self.space, self.tableau.future.step
-        updates, old = step.outputs[tableau.future.output_count :], dict(zip(self._past, memory, strict=True))
+        updates, old = step.outputs[tableau.future.output_count :], dict(zip(self.past, memory, strict=True))
         values: list[Bdd] = []
 
         def prophecies(count: int) -> list[tuple[int, Bdd]]:
@@ -65,7 +62,7 @@ class Verdicts:
                 # It depends only on operators further in, whose registers come first.
                 values.append(substitute(old[register], prophecies(register)))
         advance = Bdd.make_substitution(prophecies(len(updates)))
-        return values[step.outputs[0]], advance, tuple(values[updates[n]] for n in self._past)
+        return values[step.outputs[0]], advance, tuple(values[updates[n]] for n in self.past)
 
     def step(self, state: State, letter: Letter) -> State:
         if state.holds is not None and state.holds.node_var() is None:
@@ -90,13 +87,15 @@ class Verdicts:
             return [space.false] * (1 + self.infinite)
         if not self.infinite:
             return [space.true if holds.eval((v, False) for v in tableau.prophecies) else space.false]
-        if holds.node_var() is None:
-            return [holds, ~holds]
-        if state.memory not in self._live:
-            pairs = zip((tableau.registers[n] for n in self._past), state.memory, strict=True)
-            self._live[state.memory] = substitute(tableau.live, pairs)
-        live = self._live[state.memory]
-        return [~(live & other).exists(self._prophecies) for other in (~holds, holds)]
+        return [holds, ~holds] if holds.node_var() is None else self.settled(holds, state.memory)
+
+    def settled(self, holds: Bdd, memory: tuple[Bdd, ...]) -> list[Bdd]:
+        """That every live continuation makes `holds` true, and that none does."""
+        if memory not in self._live:
+            pairs = zip((self.tableau.registers[n] for n in self.past), memory, strict=True)
+            self._live[memory] = substitute(self.tableau.live, pairs)
+        live = self._live[memory]
+        return [~(live & other).exists(self.prophecies) for other in (~holds, holds)]
 
     def run(self, lanes: Lanes, atoms: Bits) -> Bits:
         """The outputs on one frame. `atoms` is indexed by atom, then position."""
@@ -122,7 +121,7 @@ class Verdicts:
     def stays_open(self, output: int) -> bool:
         """Whether a monitor's output can never rise, because some `F` that rules it out can always still come true."""
         tableau = self.tableau
-        if not self.infinite or self._past:
+        if not self.infinite or self.past:
             return False
         variable = {register.node: v for register, v in zip(tableau.future.registers, tableau.registers, strict=True)}
         pending, seen = [(tableau.root, bool(output))], set()
@@ -138,47 +137,6 @@ class Verdicts:
                 pending += [(arg, value) for arg in node.args]
             elif value and node.op is Op.SINCE and node.args[0] == TRUE:
                 promised = tableau.live & self.space.variables[variable[index]]
-                if promised.exists(self._prophecies).valid():
+                if promised.exists(self.prophecies).valid():
                     return True
         return False
-
-    def as_vectors(self, graph: Graph) -> list[int]:
-        """The outputs, from a machine that lists the states."""
-        tableau, letters, limits = self.tableau, self.tableau.letters(), graph.limits
-        states, number, moves = [self.start], {self.start: 0}, []
-        for state in states:
-            targets = [self.step(state, letter) for letter in letters]
-            for target in targets:
-                if number.setdefault(target, len(states)) == len(states):
-                    states.append(target)
-            moves.append([number[target] for target in targets])
-            limits.check("states", len(states) * max(1, len(letters) // 8), "the size of its automaton")
-        history, logic, size = tableau.history, Graph(limits), max(1, (len(states) - 1).bit_length())
-        code, remembered = logic.inputs(0, size), logic.inputs(size, len(history.registers))
-        lane = logic.inputs(size + len(remembered), history.input_bits)
-        results = history.step.evaluate([*lane, *remembered], logic.gate)
-        atoms, remembered = results[: history.output_count], results[history.output_count :]
-        options = [
-            (
-                logic.both(*(logic.xor(atom, int(not value)) for atom, value in zip(atoms, letter, strict=True))),
-                boolean.table(logic, code, dict(enumerate(column)), size),
-            )
-            for letter, column in zip(letters, zip(*moves, strict=True), strict=True)
-        ]
-        code = [logic.either(*(logic.both(guard, target[bit]) for guard, target in options)) for bit in range(size)]
-        register, gates = (
-            dict(zip(tableau.remembered, remembered, strict=True)),
-            {self.space.false: FALSE, self.space.true: TRUE},
-        )
-
-        def as_gates(function: Bdd) -> Recursion[int]:
-            if function not in gates:
-                variable = function.node_var() or 0
-                low, high = branches(function, variable)
-                gates[function] = logic.mux(register[variable], (yield as_gates(high)), (yield as_gates(low)))
-            return gates[function]
-
-        columns = zip(*map(self.outputs, states), strict=True)
-        outputs = [boolean.select(logic, code, [unwind(as_gates(f)) for f in column]) for column in columns]
-        machine = Machine(logic.circuit([*code, *remembered, *outputs]), size + len(remembered))
-        return run_machine(graph, machine, graph.inputs(0, history.input_bits))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...walk import postorder
 from .aig import Aig, X
@@ -53,11 +54,19 @@ class Problem:
         return Problem(bytes(text), inputs)
 
 
+class Header(NamedTuple):
+    nodes: int
+    inputs: int
+    latches: int
+    outputs: int
+    gates: int
+
+    @staticmethod
+    def of(text: bytes) -> Header:
+        return Header(*map(int, text[: text.index(b"\n")].split()[1:6]))
+
+
 def output_is_false(text: bytes) -> bool:
     """Whether the file's only output is the literal 0. It follows the header, and a line for each latch."""
-    lines = text.split(b"\n")
-    header = lines[0].split()
-    if len(header) != 6 or header[0] != b"aig":
-        return False
-    latches, outputs = int(header[3]), int(header[4])
-    return outputs == 1 and lines[1 + latches] == b"0"
+    header = Header.of(text)
+    return header.outputs == 1 and text.split(b"\n")[1 + header.latches] == b"0"

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from . import abc
 from .abc import Answer
-from .aiger import Problem
+from .aiger import Header, Problem
 
-_FIRST_TRY_SECONDS = 3
+_FIRST_TRY_SECONDS = 5
 _DEEPER_INDUCTION = 4
+_MOST_BDD_LATCHES = 400
 
 
 def decide(problems: Sequence[Problem], seconds: float) -> list[Answer]:
@@ -28,7 +28,7 @@ def _decide(problem: Problem, text: bytes, seconds: float) -> Answer:
     """No engine is best for all problems, so each gets a turn, and the turns grow longer."""
     depth, turn, rounds = 0, _FIRST_TRY_SECONDS, 0
     while seconds > 0:
-        for engine in (abc.reach, abc.pdr):
+        for engine in (abc.reach, abc.pdr) if Header.of(text).latches <= _MOST_BDD_LATCHES else (abc.pdr,):
             answer = engine(problem, text, max(1, min(turn, int(seconds))))
             if answer.holds or answer.inputs:
                 return answer
@@ -39,4 +39,4 @@ def _decide(problem: Problem, text: bytes, seconds: float) -> Answer:
                 return Answer(holds=True)
             text = merged
         turn, rounds = 4 * turn, rounds + 1
-    return replace(Answer(), depth=depth)
+    return Answer(depth=depth)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Literal
@@ -17,6 +16,7 @@ from . import abc, claims
 from .aiger import Problem
 from .checker import decide
 from .claims import Tap
+from .delays import proved_delays
 from .netlist import read_netlist
 from .plans import Comparison, plan_model
 from .retime import START, retime
@@ -76,9 +76,6 @@ class _Proof:
         self.taps = inner or [Tap(pins.out_valid, dict(enumerate(pins.result)), None, inside=False)]
         self.most = 2 * design.capacity - 1 if self.is_cut else self.patience + design.capacity
 
-    def _rig(self, cut: Sequence[int] = ()) -> Rig:
-        return Rig(self.pins, cut=cut, no_reset=self.is_ours)
-
     def _failed(self, reason: str, trace: Trace) -> Verdict:
         message = f"failed: {reason}\n{trace.table()}\n(hexadecimal, lane 0 on the right)"
         return Verdict("failed", message, trace.waves(self.hdl.module))
@@ -116,7 +113,7 @@ class _Proof:
 
     def handshake(self) -> Verdict | None:
         log.info("proving readiness and progress")
-        rig = self._rig()
+        rig = Rig(self.pins, no_reset=self.is_ours)
         faults = claims.handshake(rig, self.patience, self.most, self.design.plan.lookahead() > 0)
         problem = Problem.of(rig.aig, rig.aig.any_of(*faults.values()))
         (answer,) = decide([problem], self.seconds)
@@ -135,6 +132,7 @@ class _Proof:
         cut, subject = ([pins.in_ready], "the pipeline") if self.is_cut else ([], "the design")
         if not pins.is_axis:
             taps = [Tap(tap.valid, tap.bits, pins.latency(tap.valid, self.patience), inside=False) for tap in taps]
+        delays = proved_delays(self.netlist, self.design.signal_names, int(self.seconds) + 1)
         timed = all(tap.latency is not None for tap in taps) and not self.design.plan.lookahead()
 
         def claim(rig: Rig, timed: bool) -> tuple[int, int]:
@@ -143,7 +141,7 @@ class _Proof:
         def confirm(problem: Problem, answer: abc.Answer) -> Verdict | None:
             return self._confirm(rig.run(*answer.counterexample(problem, rig.aig), at_full_rate=self.is_cut))
 
-        rig = self._rig(cut)
+        rig = Rig(pins, cut=cut, delays=delays, no_reset=self.is_ours)
         wrong, compared = (Problem.of(rig.aig, literal) for literal in claim(rig, timed))
         clocks = max(self.design.latency, *(tap.latency or 0 for tap in taps)) + _SEARCH_BEATS
         short, cover = abc.search([wrong, compared], clocks, min(_SEARCH_SECONDS, int(self.seconds) + 1))
@@ -152,7 +150,7 @@ class _Proof:
         timed &= not short.inputs
 
         # First from any state, where the pipelining can be taken out. That is far easier, and nearly always true.
-        depth, free = short.depth, Rig(pins, cut=cut, any_state=True)
+        depth, free = short.depth, Rig(pins, cut=cut, delays=delays, any_state=True)
         if retimed := retime(free.aig, claim(free, timed)[0], free.unknowns):
             (answer,) = decide([problem := Problem.of(retimed.aig, retimed.bad)], self.seconds)
             if answer.holds:
@@ -168,7 +166,7 @@ class _Proof:
                 return verdict
 
         for exact_timing in dict.fromkeys((timed, False)):
-            rig = self._rig(cut)
+            rig = Rig(pins, cut=cut, delays=delays, no_reset=self.is_ours)
             wrong, compared = (Problem.of(rig.aig, literal) for literal in claim(rig, exact_timing))
             (answer,) = decide([wrong], self.seconds)
             if not answer.inputs:

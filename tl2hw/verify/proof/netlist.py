@@ -7,6 +7,7 @@ import re
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,9 @@ class Netlist:
     aig: Aig
     wires: dict[str, Word]
     """The ports, and the named wires of the flattened design."""
+
+    def memory(self, name: str) -> list[Word]:
+        return list(takewhile(bool, (self.wires.get(f"{name}[{slot}]", []) for slot in count())))
 
 
 def read_netlist(hdl: Hdl, ports: Sequence[Port], seconds: float) -> Netlist:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ...hardware.design import Design
 from .aig import Aig, Word, X
+from .delays import Delay, Row
 from .model import Beat
 from .netlist import Netlist
 from .rings import OneSlot, Ring
@@ -91,13 +92,14 @@ class Rig:
         *,
         cut: Iterable[int] = (),
         rings: Iterable[Ring] = (),
+        delays: Iterable[Delay] = (),
         any_state: bool = False,
         no_reset: bool = False,
     ) -> None:
         self.pins, self.aig = pins, Aig()
         aig, design = self.aig, pins.design
-        first = 0 if no_reset else aig.delay(0, initial=1)
-        self.reset = first if any_state else aig.either(first, aig.input())
+        first = aig.delay(0, initial=1)
+        self.reset = first if any_state else aig.either(0 if no_reset else first, aig.input())
         self.offer, self.out_ready = aig.input(), aig.input() if pins.is_axis else 1
         self.beat = Beat.free(aig, design.spec.domain, design.options.width, partial=pins.is_axis, offer=self.offer)
         self.payload = [*(bit for lane in self.beat.lanes for bit in lane), *self.beat.keep, self.beat.last]
@@ -106,8 +108,12 @@ class Rig:
         self.slots = [OneSlot(aig, pins.aig, ring) for ring in rings]
         for slot in self.slots:
             given |= slot.given
+        rows = [Row(aig, delay) for delay in delays]
+        given |= {row.delay.leaves: row.latches[-1] for row in rows}
         own = aig.size
         self.of = aig.embed(pins.aig, given, any_state=any_state)
+        for row in rows:
+            row.close(self.of, first)
         self.unknowns = {node for node in range(own, aig.size) if not aig.sources(node)}
         """The inputs that stand for an X."""
         self.accepted = aig.all_of(self.offer, self.of[pins.in_ready], self.reset ^ 1)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, takewhile
 
 from .aig import Aig, Word, X
 from .netlist import Netlist
@@ -29,7 +28,7 @@ def find_rings(netlist: Netlist, names: Mapping[str, str]) -> list[Ring]:
         scope, _, name = path.rpartition(".")
         if name == "words":
             write_at, read_at = (wires.get(names.get(f"{scope}.{x}", ""), []) for x in ("write_at", "read_at"))
-            words = list(takewhile(bool, (wires.get(f"{memory}[{slot}]", []) for slot in count())))
+            words = netlist.memory(memory)
             bits = [*write_at, *read_at, *(bit for word in words for bit in word)]
             are_latches = all(bit % 2 == 0 and bit >> 1 in netlist.aig.initial for bit in bits)
             fits = len(words) == 1 << len(write_at) == 1 << len(read_at)
