@@ -10,6 +10,7 @@ import sys
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from random import Random
 from types import CodeType
 
@@ -37,15 +38,15 @@ SUBJECTS = [
     (r"match m = /@([b-m]{1,3}\.)+z/", plain(2)),
     (r"match m = /<(ab|b|cc)+>/", plain(2)),
     (r"match m = /k[c-p]{2}$/", plain(2)),
-    (SIGNALS + "match m = a & !O[0:1000] b", plain(8)),
+    (SIGNALS + "match m = a & !O[0:300] b", plain(4)),
     (SIGNALS + "match m = a & Y[7] b & (c S[2:40] a)", Options(4)),
     (SIGNALS + "match m = H[0:30] a & Y[12] b", plain(1)),
-    (SIGNALS + "match m = count(a) % 1000 == 1", plain(8)),
+    (SIGNALS + "match m = count(a) % 300 == 1", plain(4)),
     (SIGNALS + "match m = b & count(a & Y(a S c)) % 5 == 3", Options(3, report="frame")),
     (SIGNALS + "match m = length % 12 == 7 & O[3:9] a", plain(4)),
     (SIGNALS + "match m = count(a) % 2 == 1 ^ count(a & b) % 2 == 1 ^ count(a & !b) % 2 == 1 ^ O c", plain(2)),
     (SIGNALS + "monitor m = G(a -> F[0:16] b)", plain(4)),
-    (SIGNALS + "monitor m = G(a -> F[0:256] b)", plain(1)),
+    (SIGNALS + "monitor m = G(a -> F[0:100] b)", plain(1)),
     (SIGNALS + "monitor m = G(a -> X[3] b) & G(c -> G[0:5] !b)", plain(2)),
     (SIGNALS + "monitor m = G(a -> (X[4] b | F[0:3] c))", plain(1)),
     (SIGNALS + "accept m = G(a -> (c U[0:9] b)) & F(c & X[2] a)", plain(2)),
@@ -246,11 +247,14 @@ def pass_mutants(random):
             for text, options in [x for x in order if (module.__file__, node.lineno) in _lines_run(x[0], files)][:3]:
                 original = design_of(text, options)
                 try:
-                    with live(), _cpu_limit(2):
-                        design = Design(original.spec, hardware_plan(original.spec), options)
+                    with live(), _cpu_limit(0.5):
+                        plan = hardware_plan(original.spec)
+                    if str(plan) == str(original.plan):
+                        continue
+                    design = Design(original.spec, plan, options)
                 except Exception:
                     continue
-                if design.verilog != original.verilog and str(design.plan) != str(original.plan):
+                if design.verilog != original.verilog:
                     place = f"{module.__name__.rpartition('.')[2]}.py:{node.lineno}"
                     return Mutant("pass", f"{_title(text)}  with  {place}: {changed.strip()}", original, design, live)
             return None
@@ -261,15 +265,12 @@ def pass_mutants(random):
 SOURCES = {"spec": spec_mutants, "pass": pass_mutants, "verilog": verilog_mutants}
 
 
-def mutants(source, seed, count, part=0, parts=1):
-    """`count` of them. The parts of one seed never overlap."""
-    for build in list(SOURCES[source](Random(seed)))[part::parts]:
-        if count == 0:
-            return
+def mutants(source, seed, start=0):
+    """Each with its number in the seed's order, from which a later run can go on."""
+    for number, build in islice(enumerate(SOURCES[source](Random(seed))), start, None):
         try:
             mutant = build()
         except Error:
             continue
         if mutant:
-            count -= 1
-            yield mutant
+            yield number, mutant

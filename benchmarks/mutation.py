@@ -1,16 +1,19 @@
 """How many single faults `verify` catches.
 
-    python -m benchmarks.mutation RESULTS.jsonl [PART PARTS]
+    python -m benchmarks.mutation RESULTS.jsonl [SEED]
 
-It adds a line for each mutant to the file, and prints the table for all that the file holds. A mutant that neither
-check catches is compared with its original by other means: two plans by automata, two Verilog texts by a miter.
+It adds a line for each mutant to the file, goes on from where the file ends, and prints the table. SEED picks the
+mutants; the stimulus always has the default seed. A mutant that neither check catches is compared with its original by
+other means: two plans by automata, two Verilog texts by a miter.
 """
 
 import json
+import os
 import re
 import sys
 import tempfile
 from collections import Counter
+from copy import copy
 from functools import cache
 from pathlib import Path
 
@@ -28,26 +31,33 @@ from tl2hw.verify.simulate import simulate
 from tl2hw.verify.stimulus import thorough_stimulus
 
 COUNTS = {"spec": 72, "pass": 72, "verilog": 168}
-SEED = 1
-PROOF_SECONDS = 30
+STIMULUS_SEED = 1
+PROOF_SECONDS = 10
 
 
-def _stimulus(spec, options):
-    oracle = Oracle(spec)
-    return oracle, [(None, x) for x in thorough_stimulus(oracle, options.width, SEED, options.per_frame).frames]
+@cache
+def _frames(original):
+    options = original.options
+    stimulus = thorough_stimulus(Oracle(original.spec), options.width, STIMULUS_SEED, options.per_frame)
+    return [(None, x) for x in stimulus.frames]
 
 
-_shared_stimulus = cache(lambda original: _stimulus(original.spec, original.options))
+@cache
+def _script(original):
+    return Script(original, Oracle(original.spec), _frames(original), STIMULUS_SEED)
 
 
 def judge(mutant):
-    """What `verify` and `verify --formal` say. The oracle is made while a fault in a pass is in force."""
-    design = mutant.design
+    """What `verify` and `verify --formal` say. The oracle works while a fault in a pass is in force."""
+    design, frames = mutant.design, _frames(mutant.original)
     with mutant.live():
-        oracle, frames = (
-            _stimulus(design.spec, design.options) if mutant.kind == "pass" else _shared_stimulus(mutant.original)
-        )
-        caught = simulate(Script(design, oracle, frames, SEED), "icarus").mismatch is not None
+        oracle = Oracle(design.spec)
+        if design.plan is mutant.original.plan:
+            script = copy(_script(mutant.original))
+            script.design = design
+        else:
+            script = Script(design, oracle, frames, STIMULUS_SEED)
+        caught = simulate(script, "icarus").mismatch is not None
         proof = prove(design, oracle, PROOF_SECONDS).status
     if caught or proof == "failed":
         effect = "results"
@@ -130,16 +140,23 @@ def report(results):
             print(result)
 
 
-def main(path, part=0, parts=1):
-    path, part, parts = Path(path), int(part), int(parts)
+def main(path, seed=1):
+    path = Path(path)
     results = [json.loads(line) for line in path.read_text().splitlines()] if path.exists() else []
-    done = {result["fault"] for result in results}
-    for source, count in COUNTS.items():
-        for mutant in mutants(source, SEED, count // parts, part, parts):
-            if mutant.fault not in done:
-                results.append(judge(mutant))
-                with path.open("a") as file:
-                    print(json.dumps(results[-1]), file=file)
+    done = {source: [result["number"] for result in results if result["source"] == source] for source in COUNTS}
+    streams = {source: mutants(source, int(seed), max(done[source], default=-1) + 1) for source in COUNTS}
+    # The sources take turns, so that a run that is cut short is a fair sample.
+    while streams := {source: stream for source, stream in streams.items() if len(done[source]) < COUNTS[source]}:
+        source, before = min(streams, key=lambda source: len(done[source]) / COUNTS[source]), sum(os.times()[:4])
+        number, mutant = next(streams[source], (None, None))
+        if mutant is None:
+            del streams[source]
+            continue
+        results.append({"source": source, "number": number, **judge(mutant)})
+        results[-1]["cpu_seconds"] = round(sum(os.times()[:4]) - before, 2)
+        done[source].append(number)
+        with path.open("a") as file:
+            print(json.dumps(results[-1]), file=file)
     report(results)
 
 

@@ -17,7 +17,7 @@ def line_of(text, part):
 
 
 def the_error(result):
-    (error,) = (line for line in result.stderr.splitlines() if not line.startswith("proving"))
+    (error,) = (line for line in result.stderr.splitlines() if not line.startswith(("proving", "yosys is")))
     return error
 
 

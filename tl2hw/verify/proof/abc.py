@@ -1,7 +1,8 @@
-"""The model checkers of ABC, which comes inside Yosys."""
+"""The model checkers of ABC, which comes with Yosys."""
 
 from __future__ import annotations
 
+import shutil
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from ... import toolchain
 from ...errors import Error
-from ...tools import TimedOut
+from ...tools import TimedOut, run_tool
 from .aig import Aig
 from .aiger import Problem, output_is_false
 
@@ -40,14 +41,26 @@ def _run(jobs: Sequence[tuple[bytes, str]], seconds: float) -> list[bytes | None
         for number, (text, commands) in enumerate(jobs):
             (folder / f"in{number}.aig").write_bytes(text)
             script.append(f"read_aiger in{number}.aig; {commands} out{number}.aig")
-        # Yosys offers ABC only for mapping, so it gets a gate to map.
-        (folder / "gate.v").write_text("module gate(input a, b, output c); assign c = a & b; endmodule")
-        (folder / "script.abc").write_text("\n".join(["&get -n; &saveaig", *script, "&loadaig; &put", ""]))
         with suppress(TimedOut):
-            arguments = ["-q", "-p", "read_verilog gate.v; simplemap; abc -script script.abc"]
-            toolchain.run("yosys", arguments, folder, seconds + _GRACE_SECONDS)
+            _run_script(script, folder, seconds + _GRACE_SECONDS)
         paths = [folder / f"out{number}.aig" for number in range(len(jobs))]
         return [path.read_bytes() if path.exists() else None for path in paths]
+
+
+def _native() -> str | None:
+    """It starts in a fiftieth of the time that WebAssembly takes, and a proof starts ABC many times."""
+    return shutil.which("yosys-abc")
+
+
+def _run_script(script: Sequence[str], folder: Path, seconds: float) -> None:
+    if program := _native():
+        (folder / "script.abc").write_text("\n".join([*script, ""]))
+        run_tool("ABC", [program, "-s", "-f", "script.abc"], folder, seconds)
+        return
+    # Yosys offers ABC only for mapping, so it gets a gate to map.
+    (folder / "gate.v").write_text("module gate(input a, b, output c); assign c = a & b; endmodule")
+    (folder / "script.abc").write_text("\n".join(["&get -n; &saveaig", *script, "&loadaig; &put", ""]))
+    toolchain.run("yosys", ["-q", "-p", "read_verilog gate.v; simplemap; abc -script script.abc"], folder, seconds)
 
 
 def _status(text: bytes | None, problem: Problem) -> Answer:

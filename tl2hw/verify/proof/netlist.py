@@ -21,8 +21,8 @@ from .aig import Aig, Word, X
 
 # No optimisation runs, because Yosys would give each X the value that suits it. Its map for `$shiftx` does so too.
 _SCRIPT = """read_verilog -sv design.v; hierarchy -check -top {module}; proc
-setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy; flatten -noscopeinfo
-chformal -remove; delete t:$print; opt_clean; memory_collect; memory_map; async2sync; dffunmap
+setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy; flatten
+chformal -remove; delete t:$print t:$scopeinfo; opt_clean; memory_collect; memory_map; async2sync; dffunmap
 techmap t:$shiftx %n; opt_clean; write_json design.json
 """
 _REGISTERS = ("$_DFF", "$_FF_", "$_DLATCH", "$_SR_", "$_ALDFF", "$_SDFF")
