@@ -37,20 +37,24 @@ def abstraction(graph: Graph, roots: Sequence[int], domain: Domain, limits: Limi
     if domain.kind != "signals" or domain.bits <= WIDE:
         return None
     groups = _groups(graph, roots)
-    if not any(_is_worth_naming(*group) for group in groups):
+    named = [members for bits, members in groups if _is_worth_naming(bits, members)]
+    if not named:
         return None
+    kept = sum(bits for bits, members in groups if not _is_worth_naming(bits, members))
     logic, conditions = Graph(graph.limits), list[int]()
     fields, constraints, related = list[Field](), list[int](), list[range]()
-    for bits, members in groups:
+    for field in domain.fields:
+        if bits := [field.offset + bit for bit in set_bits(field.read(kept))]:
+            fields.append(Field(field.name, len(conditions), len(bits)))
+            conditions += map(graph.input, bits)
+    for members in named:
         start = len(conditions)
-        if not _is_worth_naming(bits, members):
-            conditions += map(graph.input, set_bits(bits))
-            fields.append(Field(f"v{start}", start, bits.bit_count()))
-            continue
         conditions += members
         fields += (Field(f"v{n}", n, 1) for n in range(start, len(conditions)))
         if not _seen_in_every_combination(graph.circuit(members), domain):
-            constraints += combinations(graph, members, limits).evaluate(logic.inputs(start, len(members)), logic.gate)
+            constraints += combinations(graph, members, limits, domain).evaluate(
+                logic.inputs(start, len(members)), logic.gate
+            )
             related.append(range(start, len(conditions)))
     small = Graph(graph.limits)
     small.span = graph.span
@@ -88,7 +92,7 @@ def _groups(graph: Graph, roots: Sequence[int]) -> list[tuple[int, list[int]]]:
 
 
 def _seen_in_every_combination(conditions: Circuit, domain: Domain) -> bool:
-    """Examples settle this even where no decision diagram is small, as for `y == x << n`."""
+    """Examples settle this even where no decision diagram is small, as for a product."""
     random, planes = Random(0), [0] * domain.bits
     for sample in range(_SAMPLES):
         shared = random.getrandbits(domain.bits)

@@ -1,17 +1,17 @@
 """An order of variables in which sums and comparisons of buses have small decision diagrams.
 
-`a < b` takes 2^n nodes with all of `a` before all of `b`, and 3n with bits that meet as neighbours. This is the
-interleaving method of Fujii, Ootomo and Hori: a depth-first walk puts each new variable after the last that it met.
+`a < b` takes 2^n nodes with all of `a` before all of `b`, and 3n with bits that meet as neighbours. Ordering
+by significance does that for any number of whole buses, and following the gates does it for slices that are offset.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 
 from ..logic.domain import Domain
 from ..vector.ir import Node, Op
-from ..walk import Recursion, unwind
+from ..walk import Recursion, postorder, unwind
 
 WIDE = 12
 """Up to this many bits, any order will do."""
@@ -19,17 +19,43 @@ _MANY_READERS = 8
 _TOP = -1
 
 
-def bus_bits(domain: Domain) -> set[int]:
-    """The lane's bits that belong to buses, or none if they are too few for their order to matter."""
+def bus_bits(domain: Domain) -> dict[int, int]:
+    """The significance of each bit of the lane that is in a bus. Empty if they are too few for order to matter."""
     buses = (field for field in domain.fields if field.width > 1 and domain.kind == "signals")
-    bits = {field.offset + bit for field in buses for bit in range(field.width)}
-    return bits if len(bits) > WIDE else set()
+    bits = {field.offset + bit: bit for field in buses for bit in range(field.width)}
+    return bits if len(bits) > WIDE else {}
 
 
 def interleaved(
-    nodes: Sequence[Node], roots: Iterable[int], data: Container[int], updates: Mapping[int, int]
+    nodes: Sequence[Node], roots: Sequence[int], buses: Mapping[int, int], updates: Mapping[int, int]
 ) -> list[int]:
-    """The numbers of the inputs that `roots` read. `data` has those of bus bits, and `updates` those of registers."""
+    """The numbers of the inputs that `roots` read. `buses` is as from `bus_bits`, and `updates` has the registers."""
+
+    def children(index: int) -> Sequence[int]:
+        node = nodes[index]
+        return [updates[node.param]] if node.op is Op.INPUT and node.param in updates else node.args
+
+    cone = list(postorder(roots, children))
+    inputs = {nodes[index].param: index for index in cone if nodes[index].op is Op.INPUT}
+    significance = {inputs[number]: bit for number, bit in buses.items() if number in inputs}
+    for index in cone:
+        significance.setdefault(index, max((significance.get(child, -1) for child in children(index)), default=-1))
+
+    def wire_length(order: list[int]) -> int:
+        """With each gate at the level of its last input. Few signals across each level make a small diagram."""
+        level = {inputs[number]: place for place, number in enumerate(order)}
+        for index in sorted(cone):
+            level.setdefault(index, max((level[arg] for arg in nodes[index].args), default=0))
+        return sum(abs(level[index] - level[child]) for index in cone for child in children(index))
+
+    as_met = _as_met(nodes, roots, children, {*buses, *updates})
+    return min(sorted(as_met, key=lambda number: significance[inputs[number]]), as_met, key=wire_length)
+
+
+def _as_met(
+    nodes: Sequence[Node], roots: Sequence[int], children: Callable[[int], Sequence[int]], data: Container[int]
+) -> list[int]:
+    """Fujii, Ootomo and Hori's interleaving: a depth-first walk puts each new variable after the last that it met."""
     depth: list[int] = []
     for node in nodes:
         depth.append(max((depth[arg] + 1 for arg in node.args), default=0))
@@ -50,8 +76,7 @@ def interleaved(
                 cursor = last
             return
         met[index] = None
-        children = [updates[node.param]] if is_input and node.param in updates else node.args
-        for child in sorted(children, key=lambda child: (child not in met, -depth[child])):
+        for child in sorted(children(index), key=lambda child: (child not in met, -depth[child])):
             yield visit(child)
         if is_input:
             following[node.param], following[cursor] = following[cursor], node.param

@@ -54,7 +54,7 @@ class Tableau:
             return [updates[node.param]] if node.op is Op.INPUT and node.param in updates else node.args
 
         if data := bus_bits(domain):
-            order = dict.fromkeys(interleaved(step.nodes, step.outputs, data | updates.keys(), updates))
+            order = dict.fromkeys(interleaved(step.nodes, step.outputs, data, updates))
         else:
             met = (step.nodes[index] for index in postorder(step.outputs, children))
             order = dict.fromkeys(node.param for node in met if node.op is Op.INPUT)
