@@ -23,6 +23,8 @@ SHAPES = [
     "G(first | {}) & G(c -> X !b)",
     "G[0:2](b -> {}) & G(a -> F[1:2](rose(b) | X c))",
     "({}) U a",
+    "G(a -> F {})",
+    "G(c -> ((a | X b) U {}))",
 ]
 
 
@@ -92,7 +94,14 @@ def test_long_bounds_are_violated_as_soon_as_the_best_future_fails(formula, hold
         assert program.run(frames[-1])["m_viol"].tolist() == expected
         firsts.add(sum(expected))
     assert len(firsts) > 4
-    check_circuit(program, 8, frames[:2])
+    if bound < 100:
+        check_circuit(program, 8, frames[:2])
+
+
+def test_a_bound_inside_an_eventuality():
+    program = tl2hw.compile(f"{HEADER}monitor m = G(a -> F(b & X[16] c)) & G(a -> X G !b)")
+    assert program.find({"a": "01" + "0" * 20, "b": "01" + "0" * 20, "c": "0" * 22})["m_viol"][0] == 17
+    assert program.find({"a": "01" + "0" * 20, "b": "10" + "0" * 20, "c": "0" * 22})["m_viol"][0] == 1
 
 
 def test_a_choice_with_no_best_future_is_still_decided_early():

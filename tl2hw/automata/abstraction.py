@@ -5,18 +5,23 @@ Nothing is lost, because the new inputs take exactly the combinations of values 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from random import Random
+from typing import NamedTuple
 
+from ..errors import LimitError
 from ..limits import Limits
 from ..logic.domain import Domain, Field
 from ..vector.graph import Graph
-from ..vector.ir import FALSE, GATES, TRUE, Circuit, Op, bitwise
+from ..vector.ir import GATES, Circuit, Node, Op, bitwise
 from ..walk import set_bits
-from .conditions import combinations
+from .bdd import bounded
+from .conditions import Functions
 from .letters import Predicates
-from .ordering import WIDE
+from .ordering import WIDE, bus_bits
 
 _MOST_CONDITIONS = 10
 _SAMPLES = 1024
@@ -32,30 +37,77 @@ class Abstraction:
     conditions: list[int]
 
 
+class _Group(NamedTuple):
+    """Conditions that read some of the same bits, with those bits as a mask."""
+
+    bits: int
+    members: list[int]
+
+    @property
+    def is_worth_naming(self) -> bool:
+        return self.bits.bit_count() > WIDE and len(self.members) <= _MOST_CONDITIONS
+
+
 def abstraction(graph: Graph, roots: Sequence[int], domain: Domain, limits: Limits) -> Abstraction | None:
-    """None if `roots` have no wide condition."""
+    """Of the conditions on one position. None if `roots` have no wide one."""
+
+    def together(members: list[int]) -> Circuit | None:
+        if _seen_in_every_combination(graph.circuit(members), domain):
+            return None
+        return Functions(graph, members, limits, domain).combinations()
+
     if domain.kind != "signals" or domain.bits <= WIDE:
         return None
-    groups = _groups(graph, roots)
-    named = [members for bits, members in groups if _is_worth_naming(bits, members)]
+    return _abstract(graph, roots, domain, _groups(graph, roots, range(domain.bits), delays=False), together)
+
+
+def abstraction_with_past(graph: Graph, root: int, domain: Domain, infinite: bool) -> Abstraction | None:
+    """Of conditions such as `b == past(a)` too, so that no automaton has to remember a bus.
+
+    A verdict on `infinite` words depends on what can come next, so there the past must never narrow that.
+    """
+
+    def together(members: list[int]) -> Circuit | None:
+        if not infinite:
+            return None
+        functions = Functions(graph, members, graph.limits, domain)
+        if not functions.are_controllable():
+            raise LimitError("what these conditions can do next depends on earlier values of their buses")
+        return functions.combinations()
+
+    buses = bus_bits(domain)
+    if not any(_is_delayed_bit(graph, index, buses) for index in graph.cone([root])):
+        return None
+    return _abstract(graph, [root], domain, _groups(graph, [root], buses, delays=True), together)
+
+
+def _abstract(
+    graph: Graph,
+    roots: Sequence[int],
+    domain: Domain,
+    groups: list[_Group],
+    together: Callable[[list[int]], Circuit | None],
+) -> Abstraction | None:
+    """`together` gives the values that a group can have, or None for all of them."""
+    named = [group for group in groups if group.is_worth_naming]
     if not named:
         return None
-    kept = sum(bits for bits, members in groups if not _is_worth_naming(bits, members))
+    kept = (1 << domain.bits) - 1 - sum(group.bits for group in named)
     logic, conditions = Graph(graph.limits), list[int]()
     fields, constraints, related = list[Field](), list[int](), list[range]()
+    read = {graph.nodes[index].param for index in graph.cone(roots) if graph.nodes[index].op is Op.INPUT}
     for field in domain.fields:
-        if bits := [field.offset + bit for bit in set_bits(field.read(kept))]:
+        if bits := [field.offset + bit for bit in set_bits(field.read(kept)) if field.offset + bit in read]:
             fields.append(Field(field.name, len(conditions), len(bits)))
             conditions += map(graph.input, bits)
-    for members in named:
-        start = len(conditions)
+    for _, members in named:
+        places = range(len(conditions), len(conditions) + len(members))
         conditions += members
-        fields += (Field(f"v{n}", n, 1) for n in range(start, len(conditions)))
-        if not _seen_in_every_combination(graph.circuit(members), domain):
-            constraints += combinations(graph, members, limits, domain).evaluate(
-                logic.inputs(start, len(members)), logic.gate
-            )
-            related.append(range(start, len(conditions)))
+        fields += (Field(f"v{place}", place, 1) for place in places)
+        with bounded():
+            if constraint := together(members):
+                constraints += constraint.evaluate(list(map(logic.input, places)), logic.gate)
+                related.append(places)
     small = Graph(graph.limits)
     small.span = graph.span
     stand_ins = dict(zip(conditions, small.inputs(0, len(conditions)), strict=True))
@@ -63,31 +115,34 @@ def abstraction(graph: Graph, roots: Sequence[int], domain: Domain, limits: Limi
     return Abstraction(small, small.copy(graph, roots, (), stand_ins), predicates, conditions)
 
 
-def _is_worth_naming(bits: int, members: list[int]) -> bool:
-    return bits.bit_count() > WIDE and len(members) <= _MOST_CONDITIONS
+def _is_delayed_bit(graph: Graph, index: int, bits: Container[int]) -> bool:
+    node = graph.nodes[index]
+    if node.op is not Op.SHIFT or node.ahead:
+        return False
+    return graph.nodes[node.args[0]].op is Op.INPUT and graph.nodes[node.args[0]].param in bits
 
 
-def _groups(graph: Graph, roots: Sequence[int]) -> list[tuple[int, list[int]]]:
-    """The largest parts that have no memory, grouped so that no two groups read the same bit, with those bits."""
+def _groups(graph: Graph, roots: Sequence[int], data: Container[int], delays: bool) -> list[_Group]:
+    """The largest parts that are gates on the `data` bits, or with `delays` on their earlier values too."""
     reads: dict[int, int] = {}
     outermost = dict.fromkeys(roots)
     for index in graph.cone(roots):
         node = graph.nodes[index]
-        if node.op is Op.INPUT:
+        if node.op is Op.INPUT and node.param in data:
             reads[index] = 1 << node.param
+        elif delays and (_is_delayed_bit(graph, index, data) or node == Node(Op.FIRST)):
+            reads[index] = sum(reads[arg] for arg in node.args)
         elif node.op in GATES and all(arg in reads for arg in node.args):
-            reads[index] = 0
-            for arg in node.args:
-                reads[index] |= reads[arg]
+            reads[index] = reduce(or_, (reads[arg] for arg in node.args), 0)
         else:
             outermost.update(dict.fromkeys(node.args))
     positive = (graph.nodes[index].args[0] if graph.nodes[index].op is Op.NOT else index for index in outermost)
-    groups: list[tuple[int, list[int]]] = []
-    for index in dict.fromkeys(index for index in positive if index in reads and index not in (FALSE, TRUE)):
+    groups: list[_Group] = []
+    for index in dict.fromkeys(index for index in positive if reads.get(index)):
         bits, members = reads[index], [index]
-        for other_bits, others in [group for group in groups if group[0] & bits]:
-            bits, members = bits | other_bits, others + members
-        groups = [*(group for group in groups if not group[0] & bits), (bits, members)]
+        for other in [group for group in groups if group.bits & bits]:
+            bits, members = bits | other.bits, other.members + members
+        groups = [*(group for group in groups if not group.bits & bits), _Group(bits, members)]
     return groups
 
 

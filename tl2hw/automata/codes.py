@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ..vector.nfa import Nfa
 from ..walk import postorder
 from .bdd import bounded
-from .conditions import as_functions
+from .conditions import Functions
 
 _MOST_STATES = 200
 _START = -1
@@ -22,7 +22,7 @@ def synchronisation_delay(nfa: Nfa, longest: int = 3) -> int | None:
     if any(nfa.body.empty) or len(nfa.guards) > _MOST_STATES:
         return None
     with bounded():
-        _, guards = as_functions(nfa.markers.graph, nfa.guards)
+        guards = Functions(nfa.markers.graph, nfa.guards).functions
         overlap = [[(one & other).satisfiable() for other in guards] for one in guards]
     states, first, last = range(len(guards)), nfa.body.first, nfa.body.last
     follow: dict[int, set[int]] = {state: set() for state in states} | {_START: set(first)}

@@ -21,7 +21,6 @@ from .obligations import Obligations, conjuncts, obligations
 from .realise import effort
 
 Realise: TypeAlias = Callable[[Graph, Mealy, int], list[int]]
-_Solve: TypeAlias = Callable[[Graph, Domain, Sequence[Obligations]], tuple[int, int] | None]
 
 _SMALL_AUTOMATON = 100
 
@@ -82,7 +81,7 @@ class Future:
         for group in self._independent(conjuncts(graph, root)):
             whole = graph.both(*group)
             opposite = conjuncts(graph, graph.invert(whole))
-            if found := self._from_shapes(winning.verdicts, group, opposite):
+            if found := self._from_shapes(group, opposite, late=False):
                 verdicts.append(found)
             elif len(self._independent(opposite)) > 1:
                 verdicts.append((yield self._monitor(graph.invert(whole)))[::-1])
@@ -93,28 +92,28 @@ class Future:
     def _monitor_whole(self, group: Sequence[int], opposite: Sequence[int]) -> list[int]:
         """A small automaton makes a smaller circuit than delay lines do, and a large one a slower."""
         graph, whole = self.graph, self.graph.both(*group)
-        if any(shape.bounded for parts in (group, opposite) for shape in self._shapes(parts)):
+        if any(shape.is_late for parts in (group, opposite) for shape in self._shapes(parts, late=True)):
             with suppress(LimitError):
                 return self._automaton(monitor_automaton, whole, 2, effort(graph.limits, _SMALL_AUTOMATON))
-            if found := self._from_shapes(winning.verdicts_at_horizon, group, opposite):
+            if found := self._from_shapes(group, opposite, late=True):
                 return found
         return self._automaton(monitor_automaton, whole, 2, graph.limits)
 
-    def _shapes(self, parts: Sequence[int]) -> list[Obligations]:
+    def _shapes(self, parts: Sequence[int], late: bool) -> list[Obligations]:
         """Of all the parts, or else of none."""
-        shapes = [found for part in parts if (found := obligations(self.graph, part)) is not None]
+        shapes = [found for part in parts if (found := obligations(self.graph, part, late)) is not None]
         return shapes if len(shapes) == len(parts) else []
 
-    def _from_shapes(self, solve: _Solve, group: Sequence[int], opposite: Sequence[int]) -> list[int] | None:
+    def _from_shapes(self, group: Sequence[int], opposite: Sequence[int], late: bool) -> list[int] | None:
         """By the shapes of a formula or of its negation, whichever leaves fewer choices to unroll."""
         sides = [
             (shapes, negated)
             for parts, negated in ((group, False), (opposite, True))
-            if (shapes := self._shapes(parts))
+            if (shapes := self._shapes(parts, late))
         ]
         for shapes, negated in sorted(sides, key=lambda side: sum(len(shape.bounded) for shape in side[0])):
             with suppress(LimitError):
-                if result := solve(self.graph, self.domain, shapes):
+                if result := winning.verdicts(self.graph, self.domain, shapes):
                     self.rewritten += len(shapes)
                     return list(reversed(result) if negated else result)
         return None

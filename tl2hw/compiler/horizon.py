@@ -6,7 +6,7 @@ to come, so it is unrolled against one given future: the best, the worst, or the
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..vector.graph import Graph
@@ -42,6 +42,15 @@ def horizons(graph: Graph, root: int) -> dict[int, int] | None:
     return found
 
 
+def settled(graph: Graph, roots: Sequence[int]) -> tuple[int, list[int]] | None:
+    """The furthest horizon of `roots`, and for each a past vector that says that it held that long ago."""
+    if not all(horizons(graph, root) for root in roots):
+        return None
+    unrollings = [Unrolling(graph, Bounded(TRUE, root), {}) for root in roots]
+    age = max(unrolling.horizon for unrolling in unrollings)
+    return age, [unrolling.held(age) for unrolling in unrollings]
+
+
 def best_future(graph: Graph, root: int) -> dict[int, bool] | None:
     """The value that helps `root`, for each condition that it reads later on. None if one is read both ways."""
 
@@ -73,10 +82,12 @@ class Unrolling:
         self._values: dict[tuple[int, int], int] = {}
         self._stretches: dict[tuple[Node, int, int], tuple[int, int]] = {}
 
+    def held(self, age: int) -> int:
+        return unwind(self._value(self.bounded.formula, age))
+
     def fails(self, age: int) -> int:
         """The formula was required `age` positions ago, and does not hold there."""
-        graph = self.graph
-        holds = unwind(self._value(self.bounded.formula, age))
+        graph, holds = self.graph, self.held(age)
         return FALSE if holds == TRUE else graph.both(graph.shift(self.bounded.when, age), graph.invert(holds))
 
     def any_fails(self) -> int:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from ..vector.graph import Graph
 from ..vector.ir import FALSE, TRUE, Op
-from .horizon import Bounded, horizons
+from .horizon import Bounded, horizons, settled
 
 
 @dataclass
@@ -24,17 +24,24 @@ class Obligations:
     """None may hold forever on an infinite word."""
     bounded: list[Bounded] = field(default_factory=list)
     """The parts that do leave a choice, but only within a horizon."""
+    is_late: bool = False
+    """Whether such parts are judged only once the past has settled them."""
 
 
-def obligations(graph: Graph, root: int) -> Obligations | None:
-    """What it takes for `root` to hold at position 0, or None if it has no such shape."""
+def obligations(graph: Graph, root: int, late: bool = False) -> Obligations | None:
+    """What it takes for `root` to hold at position 0, or None if it has no such shape.
+
+    If `late`, parts with a horizon are put off and not left as `bounded`. That means the same only on infinite words.
+    """
     found = Obligations()
     pending = [(graph.first(), root, True)]
     seen = set(pending)
     while pending:
         when, index, wanted = pending.pop()
         more = _require(graph, found, when, index, wanted)
-        if more is None and horizons(graph, index):
+        if more is None and late:
+            more = _delay(graph, found, when, index, wanted)
+        elif more is None and horizons(graph, index):
             found.bounded.append(Bounded(when, index if wanted else graph.invert(index)))
             continue
         if more is None or len(seen) > len(graph.nodes):
@@ -79,6 +86,18 @@ def _require(
         case Op.SINCE | Op.WITHIN if node.ahead:
             return _until(graph, found, when, node.args[0], node.args[1], node.param, wanted)
     return None
+
+
+def _delay(graph: Graph, found: Obligations, when: int, index: int, wanted: bool) -> list[tuple[int, int, bool]] | None:
+    """The same requirement some positions later, on a formula whose parts with a horizon are past by then."""
+    node = graph.nodes[index]
+    is_until = node.op is Op.SINCE and node.ahead
+    if not (result := settled(graph, node.args if is_until else [index])):
+        return None
+    steps, parts = result
+    when = graph.shift(when, steps)
+    found.is_late = True
+    return [(when, graph.since(parts[0], parts[1], None, ahead=True) if is_until else parts[0], wanted)]
 
 
 def _until(

@@ -63,10 +63,3 @@ def _run(draft: Draft, passes: Passes) -> Plan:
     for run_pass in passes.values():
         run_pass(draft)
     return draft.plan(warnings_of(draft))
-
-
-def make_plan(spec: Spec, purpose: str, allowed: Operators | None = None) -> Plan:
-    """Moved."""
-    if purpose == "hardware":
-        return hardware_plan(spec, allowed)
-    return software_plan(spec) if purpose == "software" else analysis_plan(spec)

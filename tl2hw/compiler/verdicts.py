@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
-from ..automata.abstraction import abstraction
+from ..automata.abstraction import Abstraction, abstraction, abstraction_with_past
 from ..automata.mealy import Mealy
 from ..errors import LimitError
+from ..logic.domain import Domain
 from ..logic.formula import Run
 from ..vector.graph import Graph
 from ..vector.markers import AS_AUTOMATON
@@ -37,7 +39,8 @@ def automata(draft: Draft) -> None:
             elif unit.needs_verdict:
                 unit.vectors = [chained(unit.rule.formula)]
                 chained.report(unit)
-                _give_verdict(draft, unit, _realiser(unit))
+                with _offering_accept(draft, unit):
+                    _give_verdict(draft, unit, _realiser(unit))
 
 
 def machines(draft: Draft) -> None:
@@ -59,11 +62,7 @@ def _realiser(unit: Unit) -> Realise:
 
 def _give_verdict(draft: Draft, unit: Unit, build: Realise | None) -> None:
     graph, domain, (root,) = draft.graph, draft.spec.domain, unit.vectors
-    narrow = None
-    # An `accept` in past form needs no decision diagrams.
-    if unit.rule.kind == "monitor" or build:
-        with suppress(LimitError):
-            narrow = abstraction(graph, [root], domain, graph.limits)
+    narrow = _narrowed(graph, root, domain, unit.rule.kind == "monitor", build is not None)
     if narrow:
         graph, domain, (root,) = narrow.graph, narrow.domain, narrow.roots
     future = Future(graph, domain, build)
@@ -72,3 +71,29 @@ def _give_verdict(draft: Draft, unit: Unit, build: Realise | None) -> None:
     unit.needs_verdict = False
     if future.rewritten:
         unit.choices.append(f"{future.rewritten} of its parts rewritten to past form")
+
+
+def _narrowed(graph: Graph, root: int, domain: Domain, is_monitor: bool, for_automata: bool) -> Abstraction | None:
+    if for_automata:
+        with suppress(LimitError):
+            if found := abstraction_with_past(graph, root, domain, is_monitor):
+                return found
+    # An `accept` in past form needs no decision diagrams, so no width is too much for it.
+    if for_automata or is_monitor:
+        with suppress(LimitError):
+            return abstraction(graph, [root], domain, graph.limits)
+    return None
+
+
+@contextmanager
+def _offering_accept(draft: Draft, unit: Unit) -> Iterator[None]:
+    """A higher limit seldom helps a monitor that is over it, while its `accept` may need no automaton at all."""
+    (root,) = unit.vectors
+    try:
+        yield
+    except LimitError as limit:
+        if unit.rule.kind == "monitor":
+            with suppress(NeedsAutomaton, LimitError):
+                Future(draft.graph, draft.spec.domain, None).accept(root)
+                limit.message += ", or write `accept` in place of `monitor` to judge each trace at its end"
+        raise

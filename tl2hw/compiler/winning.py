@@ -51,7 +51,7 @@ def verdicts(graph: Graph, domain: Domain, parts: Sequence[Obligations]) -> tupl
     for outlook in outlooks:
         roots += [outlook.is_best, outlook.is_worst, outlook.at_worst.fails(0)]
     with bounded():
-        tableau = _tableau(graph, domain, roots)
+        tableau = _tableau(graph, domain, roots, any(part.is_late for part in parts))
         space, function = tableau.space, dict(zip(roots, tableau.outputs, strict=True))
         unbroken = ~space.any_of(function[vector] for vector in [*broken, *lost_at_once])
         fair = [~function[vector] for vector in waiting]
@@ -60,31 +60,20 @@ def verdicts(graph: Graph, domain: Domain, parts: Sequence[Obligations]) -> tupl
         if outlooks and tableau.can_go_on(unbroken & best, fair) != winning:
             return None
         worst = [tableau.can_go_on(function[outlook.is_worst], []) for outlook in outlooks]
-        dangers = _dangers(tableau, map(function.__getitem__, broken), map(function.__getitem__, waiting))
+        dangers = [tableau.sources(function[vector]) for vector in broken]
+        dangers += (tableau.can_go_on(function[vector], []) for vector in waiting)
         for outlook, states in zip(outlooks, worst, strict=True):
             dangers.append(tableau.sources(function[outlook.at_worst.fails(0)] & tableau.leads_to(states)))
         at_risk = _reaching(tableau, dangers)
         if not at_risk.valid() and not all(states.valid() for states in worst):
             return None
-        failures = [*broken, *(outlook.at_best.any_fails() for outlook in outlooks)]
-        satisfied, violated = _read(graph, tableau, failures, winning, at_risk)
+        failed = graph.since(TRUE, graph.either(*broken, *(outlook.at_best.any_fails() for outlook in outlooks)))
+        reader = _Reader(graph, tableau)
+        satisfied = graph.both(graph.invert(failed), reader.vector(~at_risk))
+        violated = graph.either(failed, reader.vector(~winning))
     if satisfied != FALSE:
         satisfied = graph.both(satisfied, *(graph.invert(outlook.at_worst.any_fails()) for outlook in outlooks))
     return satisfied, violated
-
-
-def verdicts_at_horizon(graph: Graph, domain: Domain, parts: Sequence[Obligations]) -> tuple[int, int]:
-    """The same for any bounded parts. Each is judged at its horizon, so the regions range over its delay lines."""
-    unrollings = [Unrolling(graph, each, {}) for part in parts for each in part.bounded]
-    late = [unrolling.fails(unrolling.horizon) for unrolling in unrollings]
-    broken = [*(vector for part in parts for vector in part.broken), *late]
-    waiting = [vector for part in parts for vector in part.waiting]
-    lines = [index for index in graph.cone(late) if graph.nodes[index].op is Op.SHIFT]
-    with bounded():
-        tableau = _tableau(graph, domain, [*broken, *waiting], () if bus_bits(domain) else lines)
-        breaks, waits = tableau.outputs[: len(broken)], tableau.outputs[len(broken) :]
-        winning = tableau.can_go_on(~tableau.space.any_of(breaks), [~wait for wait in waits])
-        return _read(graph, tableau, broken, winning, _reaching(tableau, _dangers(tableau, breaks, waits)))
 
 
 def _outlook(graph: Graph, part: Bounded) -> _Outlook | None:
@@ -98,16 +87,14 @@ def _outlook(graph: Graph, part: Bounded) -> _Outlook | None:
     return _Outlook(Unrolling(graph, part, best), Unrolling(graph, part, worst), is_best, is_worst)
 
 
-def _tableau(graph: Graph, domain: Domain, roots: Sequence[int], lines: Sequence[int] = ()) -> Tableau:
-    for index in graph.cone(roots):
+def _tableau(graph: Graph, domain: Domain, roots: Sequence[int], is_late: bool) -> Tableau:
+    cone = graph.cone(roots)
+    for index in cone:
         if graph.nodes[index].op in (Op.WITHIN, Op.COUNT):
             graph.limits.check("repeat", graph.nodes[index].param, "a bound in a monitor", graph.span)
+    # Delay lines that are judged together run side by side, unless they have to stay with the bits of a bus.
+    lines = [index for index in cone if graph.nodes[index].op is Op.SHIFT] if is_late and not bus_bits(domain) else []
     return Tableau.of(Serial.of(graph, roots, domain.bits), domain, graph.limits, lines)
-
-
-def _dangers(tableau: Tableau, breaks: Iterable[Bdd], waits: Iterable[Bdd]) -> list[Bdd]:
-    """The states in which an obligation can break at once, or wait for ever."""
-    return [*map(tableau.sources, breaks), *(tableau.can_go_on(wait, []) for wait in waits)]
 
 
 def _reaching(tableau: Tableau, dangers: Iterable[Bdd]) -> Bdd:
@@ -116,11 +103,6 @@ def _reaching(tableau: Tableau, dangers: Iterable[Bdd]) -> Bdd:
         if not states.valid():
             states |= tableau.can_reach(danger, tableau.space.true)
     return states
-
-
-def _read(graph: Graph, tableau: Tableau, failures: Sequence[int], winning: Bdd, at_risk: Bdd) -> tuple[int, int]:
-    reader, failed = _Reader(graph, tableau), graph.since(TRUE, graph.either(*failures))
-    return graph.both(graph.invert(failed), reader.vector(~at_risk)), graph.either(failed, reader.vector(~winning))
 
 
 class _Reader:

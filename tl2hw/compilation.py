@@ -1,5 +1,0 @@
-"""Moved."""
-
-from .artifacts import Artifacts as Compilation
-
-__all__ = ["Compilation"]

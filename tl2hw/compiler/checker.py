@@ -1,5 +1,0 @@
-"""Moved."""
-
-from ..analysis.checker import Language, decomposed, languages
-
-__all__ = ["Language", "decomposed", "languages"]

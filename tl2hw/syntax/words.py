@@ -1,5 +1,0 @@
-"""Moved."""
-
-from .witness import parse_word
-
-__all__ = ["parse_word"]
