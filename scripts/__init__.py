@@ -1,0 +1,1 @@
+"""Tools for working on tl2hw. None is installed with it."""

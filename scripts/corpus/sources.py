@@ -1,0 +1,90 @@
+"""Where each part of the corpus comes from, and whose it is."""
+
+from scripts.corpus import copies, grok, hyperscan, rule_sets
+from scripts.corpus.build import Source
+
+_SOURCES = [
+    Source(
+        name="user-agents",
+        repository="ua-parser/uap-core",
+        revision="73e7340c3ed8055051607b296bf46ead7aa5f19e",
+        paths=["regexes.yaml", "tests/test_ua.yaml"],
+        convert=rule_sets.user_agents,
+        digest="30934b9f9a07de9f3d76417692212542",
+        credit="uap-core, (c) Google Inc. and contributors, Apache-2.0",
+    ),
+    Source(
+        name="l7-protocols",
+        repository="l7-filter/l7-protocols",
+        revision=None,
+        paths=["protocols/*.pat"],
+        convert=rule_sets.l7_protocols,
+        digest="4a7dea41dcfca5b815b3e0b3f1d4496b",
+        credit="By the l7-filter contributors, CC BY-SA 2.5",
+    ),
+    Source(
+        name="grok",
+        repository="logstash-plugins/logstash-patterns-core",
+        revision="7f94275",
+        paths=grok.FILES,
+        convert=grok.convert,
+        digest="d732cd9038f5ce09778876aebc7ced25",
+        credit="logstash-patterns-core, (c) Elastic and contributors, Apache-2.0",
+    ),
+    Source(
+        name="poweren",
+        repository="jackwadden/ANMLZoo",
+        revision="0245521",
+        paths=[rule_sets.POWEREN_RULES, rule_sets.POWEREN_INPUT],
+        convert=rule_sets.poweren,
+        digest="5744f9c06ae7d92fd84edbc27b9c9f2b",
+        credit="IBM's PowerEN set, by way of ANMLZoo, under IBM's Download of Content Agreement",
+        licences=["PowerEN/LICENSE"],
+    ),
+    Source(
+        name="timescales",
+        repository="doganulus/reelay",
+        revision="20a37d382cf24a0ce8265fb04d5263df34714cb0",
+        paths=[rule_sets.TIMESCALES_SCRIPT],
+        convert=rule_sets.timescales,
+        digest="a4a02839baedcd48f3b1d01128a19a86",
+        credit="The Timescales properties, by Dogan Ulus, GPL-3.0, as Reelay's benchmark spells them",
+    ),
+    Source(
+        name="hyperscan",
+        repository="intel/hyperscan",
+        revision="v5.4.0",
+        paths=[f"{hyperscan.CASES}/pcre/*.txt", f"{hyperscan.CASES}/corpora/*.txt"],
+        convert=hyperscan.convert,
+        digest="3328d0cc1f164fdcbc9bf84131b2c7a0",
+        credit="Hyperscan's test cases, (c) Intel Corporation, BSD-3-Clause",
+    ),
+    Source(
+        name="common_cells",
+        repository="pulp-platform/common_cells",
+        revision=None,
+        paths=copies.COMMON_CELLS,
+        convert=copies.common_cells,
+        digest="7aa6ef9755055ee527386ba63005f5a8",
+        credit="By ETH Zurich and the University of Bologna, Solderpad Hardware License 0.51",
+    ),
+    Source(
+        name="waveforms",
+        repository="ekiwi/wellen",
+        revision=None,
+        paths=copies.WAVEFORMS,
+        convert=copies.waveforms,
+        digest="26939db54f3281723e71402aa61bf0a3",
+        credit="The test inputs of wellen, (c) the University of California and Cornell University, BSD-3-Clause",
+    ),
+    Source(
+        name="jflap",
+        repository="Archetipo95/Automi_Jflap",
+        revision="dd43d72cc2a5e099f90aa3d47455cb1b222c94aa",
+        paths=[copies.JFLAP],
+        convert=copies.jflap,
+        digest="f0cd81bd259f8ad0b1347e420b1999c6",
+        credit="By Archetipo95, Apache-2.0",
+    ),
+]
+SOURCES = {source.name: source for source in _SOURCES}
