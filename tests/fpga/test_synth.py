@@ -50,6 +50,30 @@ def test_a_hopeless_design_is_refused_before_any_tool_runs(cli, monkeypatch):
     assert "does not fit: it needs an estimated" in message and "of 1,280 flip-flops" in message
 
 
+def test_a_sweep_maps_for_its_device_and_skips_a_hopeless_design(cli, monkeypatch):
+    measured = []
+
+    def measure(job, *_):
+        measured.append(job.verilog)
+        return {"version": 1, "fmax_mhz": 100, "gbps": 3.2, "luts": 10, "ffs": 10}
+
+    monkeypatch.setattr(sweep, "measure", measure)
+    monkeypatch.setattr(toolchain, "version", lambda _: "1.0")
+    hopeless, routed = json.loads(cli(*SWEEP, "-w", "512,16").stdout)["points"]
+    assert "needs an estimated" in hopeless["error"] and routed["gbps"] == 3.2
+    program = tl2hw.compile("a S b")
+    assert measured == [program.verilog(16, target="ice40")] != [program.verilog(16)]
+
+
+def test_a_cache_entry_of_the_first_release_is_used(tmp_path, monkeypatch):
+    monkeypatch.setattr(toolchain, "version", lambda _: "1.0")
+    monkeypatch.setattr(sweep, "measure", None)
+    stored = {"version": 1, "fmax_mhz": 100.0, "gbps": 0.8, "luts": 10, "ffs": 10, "seeds": {"1": 100.0}}
+    (tmp_path / "60b00778da868f584ba7b40ebde18a229680de139722bd52f483d2a26b0c67f8.json").write_text(json.dumps(stored))
+    job = Job("design", "harness", "matcher", DEVICES["ecp5-85k"], 8)
+    assert sweep.measure_all([job], [1], 1, tmp_path, 1) == [stored]
+
+
 @pytest.mark.parametrize("device", ["ice40-hx1k", "ice40-up5k"])
 def test_fit_picks_the_widest_design_that_leaves_room(cli, device):
     cli("compile", "-e", "/a[0-9]*b/", "--fit", device, "-o", "out")

@@ -13,6 +13,7 @@ import click
 
 from ..files import cache_folder, write_files
 from ..fpga.devices import DEVICES
+from ..fpga.fit import DoesNotFit, for_device, require_hope
 from ..hardware.options import Options
 from .shared import PATH, POSITIVE, json_flag, operators_option, print_json, timeout_option
 from .spec_options import Given, specs
@@ -72,18 +73,22 @@ def sweep(
     from ..fpga.sweep import VERSION, frontier, measure_all, plot
     from ..fpga.synth import Job
 
-    compilation, points, work = given.compilation(operators), [], []
+    compilation, chip = given.compilation(operators), DEVICES[device]
+    points: list[dict[str, Any]] = []
+    work = []
     given.protect([folder / "sweep.json"] if folder else [])
     for width, setting in ((width, setting) for width in widths for setting in levels):
         options = Options(width, optimize="area") if setting == "area" else Options(width, levels=setting)
-        design = compilation.design(options)
+        design = compilation.design(for_device(options, chip))
         points.append({"width": width, "levels": setting, "latency": design.latency})
-        work.append(Job.of(design, DEVICES[device]))
+        try:
+            require_hope(design, chip)
+            work.append(Job.of(design, chip))
+        except DoesNotFit as failure:
+            points[-1]["error"] = failure.message
     results = measure_all(work, range(1, seeds + 1), timeout, cache or cache_folder("sweep"), jobs, scheduler)
-    points = [
-        point | {k: v for k, v in result.items() if k != "version"}
-        for point, result in zip(points, results, strict=True)
-    ]
+    for point, result in zip([point for point in points if "error" not in point], results, strict=True):
+        point.update({key: value for key, value in result.items() if key != "version"})
     best = frontier(points)
     chosen = next((point for point in best if gbps and point["gbps"] >= gbps), None)
     document = {"version": VERSION, "device": device, "points": points, "frontier": best, "chosen": chosen}

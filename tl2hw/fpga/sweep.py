@@ -16,7 +16,7 @@ from .. import toolchain
 from ..errors import Error
 from ..files import read_bytes, write_files
 from ..tools import TimedOut, ToolFailed, optional, stop_all
-from .route import DoesNotFit
+from .fit import DoesNotFit
 from .synth import Job, measure
 
 log = logging.getLogger(__name__)
