@@ -59,7 +59,7 @@ def test_a_sweep_maps_for_its_device_and_skips_a_hopeless_design(cli, monkeypatc
 
     monkeypatch.setattr(sweep, "measure", measure)
     monkeypatch.setattr(toolchain, "version", lambda _: "1.0")
-    hopeless, routed = json.loads(cli(*SWEEP, "-w", "512,16").stdout)["points"]
+    hopeless, routed = json.loads(cli(*SWEEP, "-w", "256,16").stdout)["points"]
     assert "needs an estimated" in hopeless["error"] and routed["gbps"] == 3.2
     program = tl2hw.compile("a S b")
     assert measured == [program.verilog(16, target="ice40")] != [program.verilog(16)]
