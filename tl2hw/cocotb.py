@@ -13,14 +13,17 @@ import numpy as np
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import Event
 
+from .checking.criteria import Criteria, accept_outputs, failure_outputs, require_outputs
 from .checking.evaluation import Evaluation
-from .checking.pins import Pin, find_handle, fits, values_at_edge
-from .checking.report import Report, checked_outputs, lack_of_evidence, require_outputs
+from .checking.pins import Pin, find_handle, mismatch, values_at_edge
+from .checking.report import Report
+from .checking.summary import ResetUse, all_disabled, summary
 from .engine.blocks import Blocks
 from .engine.results import Result
-from .errors import Error
+from .errors import Error, suggestion
 from .logic.domain import Field
 from .logic.frames import Piece
+from .logic.spec import Spec
 from .program import Program
 from .traces.changes import Value
 from .traces.samples import History, Samples
@@ -41,14 +44,16 @@ class Checker:
         pins: list[Pin],
         clock: tuple[Any, int],
         reset: tuple[Pin, int] | None,
-        forbid: list[str],
+        criteria: Criteria,
     ) -> None:
         self._domain = program._runner.spec.domain
         self._pins, self._reset = pins, reset
         self._watched = [*pins, reset[0]] if reset else pins
         history = History(self._domain, lambda time: f"{time:.15g} ns")
-        self._evaluation = Evaluation(program._compilation, history, True, "error", None)
-        self._report, self._blocks = Report(self._evaluation, forbid), Blocks(self._evaluation.runner.plan)
+        self._evaluation = Evaluation(program._compilation, history, True, "error", None, bool(criteria.required))
+        self._report, self._blocks = Report(self._evaluation, criteria), Blocks(self._evaluation.runner.plan)
+        for line in self._report.idle_monitors():
+            _log.warning("%s", line)
         # The engine takes as long for many edges as for one, so a large spec waits for several.
         self._batch = 1 + len(self._blocks.kernel.order) // _OPERATIONS_PER_EDGE
         self._waiting: list[tuple[Value, float, bool, list[bool]]] = []
@@ -166,12 +171,17 @@ class Checker:
         self._note([pin.live() for pin in self._watched])
         self._judge(self._results())
         self._report.end(lambda condition: self._fresh or (condition is not None and self._pulses[condition]))
-        for line in self._report.summary():
-            _log.info(line)
+        for line in summary(self._report):
+            _log.info("%s", line)
         self._fail_at_the_first_problem()
-        if lack := lack_of_evidence(self._sampled, self._in_reset, self._fresh and not self._was_released):
-            advice = "is `reset_level` right?" if self._in_reset else "the clock had no edge"
-            raise AssertionError(f"nothing was checked: {lack}; {advice}")
+        never_released = self._fresh and not self._was_released
+        reset = ResetUse(self._sampled, self._in_reset, never_released, "is `reset_level` right?")
+        if reset.voids_the_check:
+            raise AssertionError(f"nothing was checked: {reset.doubt}")
+        if lack := all_disabled(self._report) if self._sampled else "the clock had no edge":
+            raise AssertionError(f"nothing was checked: {lack}")
+        if reset.doubt:
+            _log.warning("%s", reset.doubt)
 
 
 @types.coroutine
@@ -193,23 +203,50 @@ def attach(
     """Each input is the signal of `dut` with its name, unless `signals` gives another.
 
     `clock` and `falling` default to what the assertions name. `forbid` names the outputs that fail the test; by
-    default, each monitor's violation and each assertion. A reset ends the frame.
+    default, each monitor's violation and each assertion, or with none of those, each `accept` that does not hold at
+    the end. A reset ends the frame.
     """
-    spec, pins = program._runner.spec, []
-    forbidden = checked_outputs(spec) if forbid is None else [forbid] if isinstance(forbid, str) else list(forbid)
-    if not forbidden:
-        raise Error("the spec has no `monitor` or assertion; say which outputs fail the test, with `forbid`")
-    require_outputs(spec.outputs, forbidden)
+    if not isinstance(program, Program):
+        raise Error(f"`program` must come from `tl2hw.load` or `tl2hw.compile`, but it is {program!r:.60}")
+    spec = program._runner.spec
+    criteria = _criteria(spec, forbid)
     if reset_level not in (0, 1):
         raise Error(f"`reset_level` must be 0 or 1, not {reset_level!r}")
     name, level = split_level(spec.clock or "")
     if clock is None and (not name or (clock := find_handle(dut, name)) is None):
         raise Error(f"the design has no signal `{name}`; give the `clock`" if name else "give the `clock`")
-    for field in (field for field in spec.domain.fields if field.unknown_of is None):
-        given = signals and field.name in signals
-        handle = signals[field.name] if signals and given else find_handle(dut, field.alias_of or field.name)
-        if not fits(handle, field):
-            raise Error(f"the design has no {field.width}-bit signal `{field.name}`; give one in `signals`")
-        pins.append(Pin(handle, field))
+    for role, handle in (("clock", clock), ("reset", reset)):
+        if handle is not None and (fault := mismatch(handle, Field(role, 0, 1))):
+            raise Error(f"`{role}` must be a 1-bit signal of the design, such as `dut.{role}`, but it {fault}")
+    pins = _pins(spec, dut, signals or {})
     restart = None if reset is None else (Pin(reset, Field("reset", 0, 1)), int(reset_level))
-    return Checker(program, pins, (clock, level if falling is None else int(not falling)), restart, forbidden)
+    return Checker(program, pins, (clock, level if falling is None else int(not falling)), restart, criteria)
+
+
+def _criteria(spec: Spec, forbid: Iterable[str] | None) -> Criteria:
+    if forbid is None:
+        forbidden = failure_outputs(spec.rules)
+        criteria = Criteria(forbidden, [] if forbidden else accept_outputs(spec.rules))
+    else:
+        criteria = Criteria([forbid] if isinstance(forbid, str) else list(forbid))
+    if not (criteria.forbidden or criteria.required):
+        cause = "the spec has no `monitor`, `accept` or assertion" if forbid is None else "`forbid` is empty"
+        raise Error(f"{cause}; say which outputs fail the test, with `forbid`")
+    require_outputs([spec], criteria.forbidden)
+    return criteria
+
+
+def _pins(spec: Spec, dut: Any, signals: Mapping[str, Any]) -> list[Pin]:
+    fields = {field.name: field for field in spec.domain.fields if field.unknown_of is None}
+    # One mapping may serve several specs, so a name too many is no error.
+    for name in signals:
+        if name not in fields:
+            _log.warning("`signals` has `%s`, which the spec does not read%s", name, suggestion(str(name), fields))
+    pins = []
+    for name, field in fields.items():
+        handle = signals[name] if name in signals else find_handle(dut, field.alias_of or name)
+        if fault := mismatch(handle, field):
+            cause = "" if handle is None else f" (the one found {fault})"
+            raise Error(f"the design has no {field.width}-bit signal `{name}`{cause}; give one in `signals`")
+        pins.append(Pin(handle, field))
+    return pins

@@ -94,3 +94,18 @@ def test_a_formula_takes_the_names_of_the_trace(cli):
     assert found(cli, "valid & last", "valid,last\n1,1\n1,0\n") == {"out": [0]}
     assert found(cli, "valid & last", "The last run\nvalid,x\n1,1\n1,0\n") == {"out": [1]}
     assert found(cli, "Full & Write", "Full,Write\n1,0\n1,1\n") == {"out": [1]}
+
+
+def test_a_column_with_only_part_of_a_bus_is_warned_of(cli):
+    assert "has only [7:4]" in cli("run", "-e", BUS, "x.csv", x_csv="req,data[7:4]\n1,7\n").stderr
+
+
+def test_a_failed_formula_of_a_spreadsheet_is_no_comment(cli):
+    assert "x.csv:3:1: error: `a` is `#N/A`" in cli("run", "-e", "a", "x.csv", x_csv="a\n1\n#N/A\n", status=2).stderr
+    assert found(cli, "a", "a\n1\n# a pause\n1\n") == {"out": [0, 1]}
+
+
+def test_the_advice_for_a_number_that_does_not_fit_can_be_pasted(cli):
+    text = ILA + "x[7:0]\nRadix - UNSIGNED,UNSIGNED,UNSIGNED,SIGNED\n0,0,1,-3\n"
+    assert "declare `input signed x[3]`" in cli("run", "-e", "x", "x.csv", x_csv=text, status=2).stderr
+    assert found(cli, "input signed x[3]\nmatch m = x == -3", text) == {"m": [0]}

@@ -95,10 +95,19 @@ def test_each_clock_of_a_design_is_checked(cli):
     assert json.loads(printed) == {"up": [1], "down": [0]}
 
 
-@pytest.mark.parametrize(("spec", "text"), [("monitor G !a", "a\n"), ("/a/", ""), ("/a/ ", "\n\n")])
-def test_no_evidence_is_no_pass(cli, spec, text):
-    options = ["--frames", "lines"] if text == "\n\n" else []
-    assert "nothing was checked" in cli("run", "-e", spec, "x.csv", "--check", *options, x_csv=text, status=2).stderr
+@pytest.mark.parametrize(
+    ("ports", "condition", "text", "message"),
+    [
+        ("input [3:0] d", "d < 9", None, "`d` has 4 bits in the spec, but 8 in the waveform; give the parameters"),
+        ("input mem [2]", "mem[1]", None, "no signal `mem[1]`, for `p`; dump it (simulators leave arrays out"),
+        ("input [7:0] d", "d < 9", "d\n-3\n", "`d` is `-3`, which is negative\n"),
+    ],
+)
+def test_a_design_gets_no_advice_to_declare_an_input(cli, ports, condition, text, message):
+    source = f"module m(input clk, {ports}); p: assert property (@(posedge clk) {condition}); endmodule"
+    text = text or corpus.fault("unknown_data.vcd").read_text()
+    printed = cli("run", "m.sv", "x.log", m_sv=source, x_log=text, status=2).stderr
+    assert message in printed and "declare" not in printed
 
 
 def test_matches_that_must_not_hold(cli):
@@ -108,10 +117,6 @@ def test_matches_that_must_not_hold(cli):
     cli("run", "-e", mixed, "x.csv", "--check")
     cli("run", "-e", mixed, "x.csv", "--forbid", "n", status=1)
     assert "write `monitor`" in cli("run", "-e", "G a", "x.csv", "--check", status=2).stderr
-
-
-def test_a_monitor_that_cannot_decide_is_warned_of(cli):
-    assert "accept" in cli("run", "--check", "-e", "monitor G(a -> F b)", "x.csv", x_csv="a,b\n1,0\n").stderr
 
 
 def test_only_an_x_that_matters_is_reported(cli):

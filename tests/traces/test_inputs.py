@@ -83,7 +83,7 @@ def test_spreadsheets(cli, text):
         ("req,data\n1,0\nx,16\n", "`m` at position 1 depends on an unknown value: `req` is X at position 1"),
         ("req,data\n1,00010000\n", "could be binary or decimal"),
         ("req;data\n1;1.000\n", "is not a whole number"),
-        ("req,data\n1\n", "x.csv:2:1: error: this row has 1 cells"),
+        ("req,data\n1\n", "x.csv:2:1: error: this row has 1 cell,"),
         ("req,data,req\n", "two columns"),
         ("req,data\n1,\xe9\n".encode("latin-1"), "x.csv:2:3: error: byte 0xe9 is not UTF-8"),
     ],
@@ -120,11 +120,8 @@ def test_fst_gives_what_vcd_gives(cli, tmp_path):
     fifo = corpus.ROOT / "examples/fifo"
     subprocess.run(["iverilog", "-o", "bench", fifo / "fifo_tb.v", fifo / "fifo.v"], check=True)
     subprocess.run(["vvp", "bench", "-fst"], check=True, capture_output=True)
-    (tmp_path / "fifo.vcd").rename("fifo.fst")
+    assert cli("run", fifo / "stream.tl", "fifo.vcd").stdout == "held_viol\t6\t65 ns\n"
+    whole = (tmp_path / "fifo.vcd").rename("fifo.fst").read_bytes()
+    assert "not a pipe" in cli("run", fifo / "stream.tl", "-", stdin=whole, status=2).stderr
     assert cli("run", fifo / "stream.tl", "fifo.fst").stdout == "held_viol\t6\t65 ns\n"
-    assert (
-        "truncated"
-        in cli(
-            "run", fifo / "stream.tl", "cut.fst", cut_fst=(tmp_path / "fifo.fst").read_bytes()[:-90], status=2
-        ).stderr
-    )
+    assert "truncated" in cli("run", fifo / "stream.tl", "cut.fst", cut_fst=whole[:-90], status=2).stderr

@@ -74,6 +74,7 @@ def test_other_ways_to_save_it(cli):
     for content in saved:
         assert cli("run", "-e", "rose(a)", "x.vcd", x_vcd=content).stdout == "out\t1\t15 ns\n"
     assert cli("run", "-e", "rose(a)", "x.vcd.gz", **{"x.vcd_gz": gzip.compress(saved[0])}).stdout == "out\t1\t15 ns\n"
+    assert cli("run", "-e", "rose(a)", "x.fst", x_fst=text).stdout == "out\t1\t15 ns\n"
     assert cli("run", "-e", "rose(a)", "-", stdin=text).stdout == "out\t1\t15 ns\n"
 
 
@@ -113,6 +114,28 @@ def test_scopes_that_disagree_must_be_told_apart(cli):
     assert cli("run", "-e", "a", "x.vcd", "--scope", "u").stdout == "out\t0\t1 ns\n"
     assert cli("run", "-e", "a & !u.a", "x.vcd").stdout == "out\t1\t3 ns\n"
     assert cli("run", "-e", "a", "x.vcd", x_vcd=text.replace(" 0&", "")).stdout.count("out") == 2
+
+
+def test_scopes_with_the_same_signals_but_other_clocks_must_be_told_apart(cli):
+    source = "module m(input clk, a); p: assert property (@(posedge clk) a); endmodule"
+    inner = '$scope module u $end $var wire 1 & clk $end $var wire 1 " a $end $upscope $end\n'
+    text = HEAD.replace("$upscope", inner + "$upscope") + '#0 0! 0& 1"\n#1 1!\n#2 0"\n#3 1&\n'
+    assert "tb, tb.u" in cli("run", "m.sv", "x.vcd", "--check", m_sv=source, x_vcd=text, status=2).stderr
+    cli("run", "m.sv", "x.vcd", "--check", "--scope", "u", status=1)
+    cli("run", "m.sv", "x.vcd", "--check", x_vcd=text.replace("#1 1!", "#1 1! 1&").replace("#3 1&\n", ""))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--clock", "d"], "`d` has 8 bits, so it cannot be the clock"),
+        (["--clock", "negedge clk"], "write `--clock '!clk'`"),
+        (["--clock", "sysclk"], "name another, such as tb.clk, with `--clock`"),
+        (["--scope", "design"], "the first scopes are tb"),
+    ],
+)
+def test_a_mistaken_option_gets_advice(cli, options, message):
+    assert message in cli("run", "-e", "v", corpus.fault("unknown_data.vcd"), *options, status=2).stderr
 
 
 def random_dump(rng):
@@ -187,7 +210,7 @@ def test_what_icarus_writes(cli, tmp_path, kind):
     (tmp_path / "tb.v").write_text(BENCH)
     subprocess.run(["iverilog", "-o", "bench", "tb.v"], check=True)
     subprocess.run(["vvp", "bench", f"-{kind}"], check=True, capture_output=True)
-    dump = (tmp_path / "x.dump").rename(f"x.{kind[:3]}")
+    dump = "x.dump"
     spec = 'input n[4], wide[70], real level, old[4] = "mem[1]"\nmatch start = first\nmatch seven = n == 7\n'
     spec += "match low = level < -0.5\nmatch top = wide[69] & !O[1:] wide[69]\nmatch late = n == 3 & old == 2"
     found = json.loads(cli("run", "-e", spec, dump, "--json").stdout)

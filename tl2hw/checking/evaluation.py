@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..artifacts import Artifacts
 from ..engine.results import Result
 from ..engine.runner import Runner
 from ..errors import Error
-from ..logic.derived import high
+from ..logic.derived import LAST, high, negate
 from ..logic.domain import Field
 from ..logic.formula import FALSE, Formula
 from ..logic.frames import Piece, Rows, rows
@@ -19,13 +20,21 @@ from ..logic.spec import Rule, Spec
 from ..traces.conditions import Condition
 from ..traces.samples import History, Samples
 from ..traces.trace import UNKNOWN_ADVICE
+from ..vector import ir
 from ..vector.graph import Graph
-from ..vector.ir import GATES, Op
 from ..vector.lower import Lowering
 from .unknowns import with_doubts
 
 TRIGGERED, LEFT_OPEN = "$triggered", "$open"
 """The endings of the names of the outputs that are added for an assertion."""
+FRAME_END = "$last"
+
+
+class Disabling(NamedTuple):
+    """The outputs that are added for a `disable iff` condition."""
+
+    disabled: str
+    enabled: str
 
 
 @dataclass(frozen=True)
@@ -53,19 +62,32 @@ class Stretch:
 
 
 class Evaluation:
-    """`unknown` is as in a `Reading`. If `recorded`, samples come from signals that also change between them."""
+    """`unknown` is as in a `Reading`. If `recorded`, samples come from signals that also change between them.
+
+    `marks_ends` adds the output `FRAME_END`.
+    """
 
     def __init__(
-        self, artifacts: Artifacts, history: History, recorded: bool, unknown: str, engine: str | None
+        self,
+        artifacts: Artifacts,
+        history: History,
+        recorded: bool,
+        unknown: str,
+        engine: str | None,
+        marks_ends: bool = False,
     ) -> None:
         self.spec, self.history, self.unknown, self.engine = artifacts.spec, history, unknown, engine
         self.conditions: list[Condition] = []
         """The `disable iff` conditions, which the samples' `pulses` must follow."""
         self.condition_of: dict[str, int] = {}
-        if any(rule.assertion for rule in self.spec.rules):
+        self.disabling: dict[str, Disabling] = {}
+        self._added: list[Rule] = [Rule("match", FRAME_END, LAST, "last")] if marks_ends else []
+        if marks_ends or any(rule.assertion for rule in self.spec.rules):
             artifacts = Artifacts(self._extended(recorded and self.spec.domain.kind == "signals"))
         self.runner = artifacts.runner
-        self.warnings = [text for text in self.runner.plan.warnings if TRIGGERED not in text and LEFT_OPEN not in text]
+        plan = self.runner.plan
+        self.warnings = [text for text in plan.warnings if not any(f"`{rule.name}`" in text for rule in self._added)]
+        self.constants = {name: x == ir.TRUE for name, x in plan.outputs.items() if x in (ir.FALSE, ir.TRUE)}
         self.three_valued = recorded and unknown == "error" and engine != "reference"
         if self.three_valued:
             self.runner = Runner(self.runner.spec, with_doubts(self.runner.plan, self.spec))
@@ -75,7 +97,8 @@ class Evaluation:
 
     def _extended(self, watch: bool) -> Spec:
         domain = self.spec.domain
-        rules, added = [], []
+        rules, added = [], self._added
+        disablings: dict[Formula, Disabling] = {}
         for rule in self.spec.definitions:
             if rule.assertion and watch and (condition := self._watched(rule.assertion.disable)) is not None:
                 self.condition_of[rule.name] = condition
@@ -85,6 +108,11 @@ class Evaluation:
             for ending, formula in ((TRIGGERED, rule.triggered), (LEFT_OPEN, rule.left_open)):
                 if formula is not None:
                     added.append(Rule("match", rule.name + ending, formula, rule.text, rule.span))
+            if rule.assertion and rule.assertion.disable is not FALSE:
+                outputs = Disabling(f"{rule.name}$disabled", f"{rule.name}$enabled")
+                self.disabling[rule.name] = disablings.setdefault(rule.assertion.disable, outputs)
+        for disable, outputs in disablings.items():
+            added += [Rule("match", outputs.disabled, disable, ""), Rule("match", outputs.enabled, negate(disable), "")]
         domain = replace(domain, fields=(*domain.fields, *map(self._pulse_field, range(len(self.conditions)))))
         return replace(self.spec, domain=domain, definitions=(*rules, *added))
 
@@ -97,7 +125,7 @@ class Evaluation:
             return None
         graph = Graph(self.spec.limits)
         circuit = graph.circuit([Lowering(graph)(disable)])
-        if any(node.op not in GATES and node.op is not Op.INPUT for node in circuit.nodes):
+        if any(node.op not in ir.GATES and node.op is not ir.Op.INPUT for node in circuit.nodes):
             return None
         if circuit not in (condition.circuit for condition in self.conditions):
             self.conditions.append(Condition(circuit, self.spec.domain))

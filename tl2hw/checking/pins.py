@@ -30,11 +30,16 @@ def find_handle(dut: Any, path: str) -> Any:
     return getattr(dut, path, None)
 
 
-def fits(handle: Any, field: Field) -> bool:
+def mismatch(handle: Any, field: Field) -> str | None:
+    """Why the handle cannot be read as the field, as the end of a sentence about it."""
     value = getattr(handle, "value", None)
+    if value is None:
+        return f"is {handle!r:.60}, which is not a signal"
     if isinstance(value, int | float):
-        return field.real or isinstance(value, int)
-    return value is not None and not field.real and len(handle) == field.width
+        return None if field.real or isinstance(value, int) else "is real"
+    if field.real:
+        return "is not real"
+    return None if len(handle) == field.width else f"has the width {len(handle)}"
 
 
 class Pin:
@@ -43,7 +48,9 @@ class Pin:
     def __init__(self, handle: Any, field: Field) -> None:
         self.handle, self.field = handle, field
         self.value = self._before = self.live()
-        self._changed_at = self._attached_at = get_sim_time()
+        self._changed_at = get_sim_time()
+        # Writes before this moment were not noted.
+        self._attached_at = self._changed_at if _writes_race_the_clock() else None
         _note_writes(handle)
 
     def live(self) -> Value:
@@ -81,6 +88,14 @@ def values_at_edge(pins: list[Pin]) -> list[Value]:
     return [pin.before(now) if settles_first and not pin.was_driven(now) else pin.live() for pin in pins]
 
 
+def _writes_race_the_clock() -> bool:
+    """Whether the test runs at the start of a time step, rather than after an edge in it."""
+    try:
+        return isinstance(current_gpi_trigger(), Timer)
+    except RuntimeError:
+        return True
+
+
 def _note_writes(handle: Any) -> None:
     """cocotb has no public way to tell a test's write from a change that the design made."""
     write = getattr(handle, "_set_value", None)
@@ -88,9 +103,8 @@ def _note_writes(handle: Any) -> None:
         return
 
     def noting(*arguments: Any, **named: Any) -> Any:
-        with suppress(RuntimeError):
-            if isinstance(current_gpi_trigger(), Timer):
-                _driven_at[handle] = get_sim_time()
+        if _writes_race_the_clock():
+            _driven_at[handle] = get_sim_time()
         return write(*arguments, **named)
 
     _driven_at[handle] = None

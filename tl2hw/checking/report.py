@@ -2,46 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ..errors import Error, suggestion
+from ..errors import warning
 from ..logic.domain import Domain, Field
-from ..logic.formula import TRUE, Not, Since, Until
 from ..logic.frames import Rows
-from ..logic.spec import Rule, Spec, fields_read
-from .evaluation import LEFT_OPEN, TRIGGERED, Evaluation, Stretch
+from ..logic.spec import Rule, fields_read
+from .criteria import Criteria
+from .evaluation import FRAME_END, LEFT_OPEN, TRIGGERED, Evaluation, Stretch
 
 _EXAMPLES = 20
 OPEN_AT_END = "still open when the trace ends"
-
-
-def checked_outputs(spec: Spec) -> list[str]:
-    """The outputs that say that a monitor or an assertion has failed."""
-    return [rule.outputs[-1] for rule in spec.rules if rule.kind in ("monitor", "assert", "assume")]
-
-
-def require_outputs(outputs: Sequence[str], names: Sequence[str]) -> None:
-    for name in names:
-        if name not in outputs:
-            raise Error(f"the spec has no output `{name}`{suggestion(name, outputs)}")
-
-
-def forbidden_matches(spec: Spec) -> list[str]:
-    """For a spec with nothing else to check. `G f` says what must hold, so forbidding it would pass each violation."""
-    matches = [rule for rule in spec.rules if rule.kind == "match"]
-    for rule in matches:
-        inner = rule.formula.arg if isinstance(rule.formula, Not) else None
-        if isinstance(inner, Since | Until) and inner.hold is TRUE and inner.high is None:
-            raise Error(
-                f"`{rule.name}` is a `match`, so the check would fail where it holds; write `monitor` before a "
-                f"property that must hold, or pass `--forbid {rule.name}`",
-                rule.span,
-            )
-    return [rule.name for rule in matches]
 
 
 @dataclass
@@ -52,8 +27,13 @@ class Tally:
     rule: Rule
     domain: Domain
     forbidden: bool
+    required: bool
+    cannot_fail: bool
     count: int = 0
-    """Where it held. A monitor's verdict lasts, so that counts once in a frame."""
+    """Where it held; if `required`, where it did not. A monitor's verdict lasts, so that counts once in a frame."""
+    enabled: int = 0
+    disabled: int = 0
+    """The samples at which its `disable iff` held."""
     examples: list[tuple[int, str]] = field(default_factory=list)
     """The first failures, each with its position."""
     fired: int | None = None
@@ -69,12 +49,17 @@ class Tally:
         return [x for x in self.domain.fields if x.name in read]
 
     @property
+    def is_checked(self) -> bool:
+        return self.forbidden or self.required
+
+    @property
     def failed(self) -> bool:
-        return self.forbidden and (self.count > 0 or self.left_open)
+        return self.is_checked and (self.count > 0 or self.left_open)
 
     @property
     def is_vacuous(self) -> bool:
-        return self.fired == 0 and not (self.count or self.doubts or self.left_open)
+        untried = self.fired == 0 or not self.enabled or self.cannot_fail
+        return untried and not (self.count or self.doubts or self.left_open)
 
     @property
     def place(self) -> str:
@@ -83,36 +68,66 @@ class Tally:
 
 
 class Report:
-    def __init__(self, evaluation: Evaluation, forbidden: Sequence[str]) -> None:
+    def __init__(self, evaluation: Evaluation, criteria: Criteria) -> None:
         self.evaluation, self.history, spec = evaluation, evaluation.history, evaluation.spec
         self.tallies = [
-            Tally(name, rule, spec.domain, name in forbidden, fired=0 if rule.triggered else None)
+            Tally(
+                name,
+                rule,
+                spec.domain,
+                forbidden=name in criteria.forbidden,
+                required=name in criteria.required,
+                cannot_fail=rule.kind == "monitor"
+                and name == rule.outputs[1]
+                and evaluation.constants.get(name) is False,
+                fired=0 if rule.triggered else None,
+            )
             for rule in spec.rules
             for name in rule.outputs
         ]
         self.length = 0
-        self._followed = [x for x in self.tallies if x.forbidden or x.rule.assertion or evaluation.three_valued]
+        self.checked = [tally for tally in self.tallies if tally.is_checked]
+        self._followed = [x for x in self.tallies if x.is_checked or x.rule.assertion or evaluation.three_valued]
+
+    def idle_monitors(self) -> list[str]:
+        """Warnings of those that can be satisfied but not violated. The compiler warns of the ones that do neither."""
+        advice = "write `accept` in place of `monitor` to judge each trace at its end"
+        return [
+            warning(f"no trace can violate `{tally.rule.name}`, so it cannot fail the check; {advice}", tally.rule.span)
+            for tally in self.checked
+            if tally.cannot_fail and tally.rule.outputs[0] not in self.evaluation.constants
+        ]
 
     def add(self, stretch: Stretch) -> None:
         self.length = stretch.end
         for tally in self._followed:
-            if len(doubts := stretch.doubts(tally.name)):
+            doubts = stretch.doubts(tally.name)
+            if tally.required:
+                doubts = np.intersect1d(doubts, stretch.positions(FRAME_END))
+            if len(doubts):
                 tally.doubts += len(doubts)
                 tally.first_doubt = tally.first_doubt or self._blame(tally, int(doubts[0]))
-            if tally.forbidden or tally.rule.assertion:
+            if tally.is_checked or tally.rule.assertion:
                 self._count(tally, stretch)
 
     def _count(self, tally: Tally, stretch: Stretch) -> None:
         found = stretch.positions(tally.name)
+        if tally.required:
+            found = np.setdiff1d(stretch.positions(FRAME_END), np.concatenate([found, stretch.doubts(tally.name)]))
         if tally.rule.kind == "monitor" and len(found):
             found, tally.latest = first_of_each_run(found, tally.latest, self.history.frame_starts), int(found[-1])
         tally.count += len(found)
-        if tally.forbidden:
+        if tally.is_checked:
             tally.examples += [
                 (at, self._failure(tally, at)) for at in found[: _EXAMPLES - len(tally.examples)].tolist()
             ]
         if tally.fired is not None:
             tally.fired += stretch.total(tally.name + TRIGGERED)
+        if outputs := self.evaluation.disabling.get(tally.name):
+            tally.disabled += stretch.total(outputs.disabled)
+            tally.enabled += stretch.total(outputs.enabled) + len(stretch.doubts(outputs.enabled))
+        else:
+            tally.enabled = stretch.end
         last = stretch.end - 1
         tally.left_open = last in stretch.positions(tally.name + LEFT_OPEN)[-1:]
         tally.open_doubt = self._blame(tally, last) if last in stretch.doubts(tally.name + LEFT_OPEN)[-1:] else None
@@ -129,13 +144,14 @@ class Report:
                 tally.examples.append((self.length, f"`{tally.name}` ({tally.place}) is {OPEN_AT_END}"))
 
     def first_problem(self) -> str | None:
-        """The earliest failure of a forbidden output, or the earliest X on which one depends."""
-        checked = [tally for tally in self._followed if tally.forbidden]
-        found = [x for tally in checked for x in (*tally.examples[:1], tally.first_doubt) if x]
+        """The earliest failure of a checked output, or the earliest X on which one depends."""
+        found = [x for tally in self.checked for x in (*tally.examples[:1], tally.first_doubt) if x]
         return min(found)[1] if found else None
 
     def _failure(self, tally: Tally, position: int) -> str:
         when = self.history.when(position)
+        if tally.required:
+            return f"`{tally.name}` ({tally.place}) does not hold of the frame that ends at {when}"
         if tally.rule.assertion is None:
             return f"`{tally.name}` holds at {when}"
         return f"`{tally.name}` ({tally.place}) fails at {when}: {self.values(tally, position)}"
@@ -158,49 +174,7 @@ class Report:
             shown.append(f"{signal.name}={now}" if now == before else f"{signal.name}={now} (was {before})")
         return ", ".join(shown)
 
-    def summary(self) -> Iterator[str]:
-        """Of the assertions."""
-        tallies = [tally for tally in self.tallies if tally.rule.assertion]
-        width = max((len(tally.name) for tally in tallies), default=0)
-        for tally in tallies:
-            yield f"{tally.rule.kind:6} {tally.name:{width}}  {outcome(tally)}"
-        if idle := [tally.name for tally in tallies if tally.fired == 0]:
-            yield f"antecedents that never fired: {', '.join(idle)}"
-        if checked := [tally for tally in tallies if tally.rule.kind != "cover"]:
-            failed = sum(tally.count > 0 or tally.left_open for tally in checked)
-            yield f"{failed} of {_counted(len(checked), 'assertion')} failed in {_counted(self.length, 'cycle')}"
-
-
-def outcome(tally: Tally) -> str:
-    parts = []
-    if tally.count:
-        parts.append(f"{'covered' if tally.rule.kind == 'cover' else 'failed'} {_counted(tally.count, 'time')}")
-    if tally.left_open:
-        parts.append(OPEN_AT_END)
-    if tally.doubts:
-        parts.append(f"depends on an X in {_counted(tally.doubts, 'cycle')}")
-    if not parts and tally.rule.kind == "cover":
-        parts.append("never covered")
-    elif not parts:
-        parts.append("vacuous" if tally.is_vacuous else "passed")
-    if tally.fired is not None:
-        parts.append(f"antecedent fired {_counted(tally.fired, 'time')}" if tally.fired else "antecedent never fired")
-    return "; ".join(parts)
-
 
 def first_of_each_run(positions: Rows, latest: int, frame_starts: Rows) -> Rows:
     """`latest` is the position before these at which the output held."""
     return positions[(np.diff(positions, prepend=latest) > 1) | np.isin(positions, frame_starts)]
-
-
-def lack_of_evidence(sampled: int, in_reset: int, never_released: bool) -> str | None:
-    """With its level the wrong way round, a reset lets through just the few cycles of the real one."""
-    if in_reset > sampled and never_released:
-        return f"the reset is active in {in_reset:,} of {in_reset + sampled:,} cycles, and is never released"
-    if not sampled:
-        return "the reset is active in every cycle" if in_reset else "there is no sample"
-    return None
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
+from ..checking.criteria import Criteria, criteria_of, unchecked_accepts
 from ..checking.evaluation import Stretch
 from ..checking.junit import junit_xml
-from ..checking.report import checked_outputs, forbidden_matches, require_outputs
+from ..checking.summary import summary
 from ..checking.trace_check import TraceCheck, conclude
 from ..files import write_files
-from ..logic.spec import Spec
 from ..traces.inputs import Input
 from ..traces.trace import Reading, Trace
 from .run_output import print_lines, print_positions, print_totals
@@ -31,7 +31,11 @@ _PROGRESS_BYTES = 1 << 24
 @engine_option
 @click.option("--threads", type=click.IntRange(1, 256), default=1, show_default=True, help="For the jit engine.")
 @click.option("--count", is_flag=True, help="Print how often each output holds.")
-@click.option("--check", is_flag=True, help="Exit with 1 if a monitor or an assertion fails, or else if a match holds.")
+@click.option(
+    "--check",
+    is_flag=True,
+    help="Exit with 1 if a monitor or an assertion fails; with none, if a match holds or an accept does not.",
+)
 @click.option("--forbid", multiple=True, metavar="OUTPUT", help="Check, and fail if this holds too; may be repeated.")
 @click.option("--junit", type=PATH, metavar="FILE", help="Write what --check would find as JUnit XML.")
 @click.option("--starts", is_flag=True, help="Also print where each match starts, leftmost, and its text.")
@@ -57,16 +61,20 @@ def run(
     given.protect([junit] if junit else [])
     if len(given.specs) > 1 and (given.paths[0].is_fifo() or str(given.paths[0]) == "-"):
         raise click.UsageError("a pipe can be read only once, so pick one of the design's clocks with --clock")
-    forbidden = _forbidden(given.specs, forbid) if checking or junit else []
+    criteria = criteria_of(given.specs, forbid) if checking or junit else Criteria()
+    if checking and not (criteria.forbidden or criteria.required):
+        raise click.UsageError("nothing here can fail: a check needs a `monitor`, `assert`, `match` or `accept`")
+    if checking or junit:
+        _warn(unchecked_accepts(given.spec, criteria))
     checks = [
-        TraceCheck(part.compilation(), Trace.of(part.spec, given.paths[0], how), forbidden, engine)
+        TraceCheck(part.compilation(), Trace.of(part.spec, given.paths[0], how), criteria, engine)
         for part in given.by_clock()
     ]
     names = tuple(name for spec in given.specs for name in spec.outputs)
     shows_progress = count or as_json or not sys.stdout.isatty()
 
     def stretches(one: TraceCheck) -> Iterator[Stretch]:
-        _warn(one.evaluation.warnings)
+        _warn([*one.evaluation.warnings, *one.report.idle_monitors()])
         try:
             yield from _with_progress(one.stretches(threads), one.trace.input, shows_progress)
         finally:
@@ -95,19 +103,11 @@ def _warn(lines: Iterable[str]) -> None:
         click.echo(line, err=True)
 
 
-def _forbidden(specs: list[Spec], named: tuple[str, ...]) -> list[str]:
-    require_outputs([name for spec in specs for name in spec.outputs], named)
-    checked = [name for spec in specs for name in checked_outputs(spec)]
-    if forbidden := [*checked, *named] or forbidden_matches(specs[0]):
-        return forbidden
-    raise click.UsageError("a check needs a `monitor`, an assertion or a `match` that must not hold")
-
-
 def _conclude(checks: list[TraceCheck], checking: bool, junit: Path | None, spec_name: str) -> None:
     if junit:
         write_files({junit: junit_xml(checks, spec_name)})
     for one in checks:
-        _warn(one.report.summary())
+        _warn(summary(one.report, one.evaluation.spec.clock if checks[1:] else None))
     _warn(conclude(checks, checking))
 
 

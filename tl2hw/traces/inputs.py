@@ -26,6 +26,8 @@ from .vcd import Vcd
 
 _BLOCK = 1 << 20
 _VCD_START = re.compile(rb"\s*\$(?:comment|date|scope|timescale|var|version)\s")
+_FST_STARTS = (b"\0" + (329).to_bytes(8), b"\xfe\0\0\0")
+"""The kind and the length of a header block, or of a gzip wrapper."""
 
 
 class Input:
@@ -55,16 +57,18 @@ class Input:
             raise Error(f"cannot read it: {failure.strerror}", self.name) from None
 
     def recording(self) -> Recording | Iterator[str]:
-        """A waveform, known by its suffix or its first word; or else the text of a table."""
-        if self.suffix == ".fst":
-            from .fst import Fst
-
-            return Fst(self.path)
+        """A waveform, known by its first bytes or its suffix; or else the text of a table."""
         rest = self.blocks(unzip=True)
         head = next(rest, b"")
         blocks = chain([head], rest)
-        start = head[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
-        if self.suffix != ".vcd" and not _VCD_START.match(start):
+        starts_as_vcd = _VCD_START.match(head[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff"))
+        if head.startswith(_FST_STARTS) or (self.suffix == ".fst" and not starts_as_vcd):
+            from .fst import Fst
+
+            if self.size is None or self.path.suffix.lower() == ".gz":
+                raise Error("an FST waveform must be a file of its own, not a pipe or a `.gz`", self.name)
+            return Fst(self.path)
+        if self.suffix != ".vcd" and not starts_as_vcd:
             return decode(blocks, self.name)
         if b"\0" in head[:4] or b"\n" not in head:
             return Vcd((text.encode() for text in decode(blocks, self.name) if text), self.name)

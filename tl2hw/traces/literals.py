@@ -20,6 +20,16 @@ _REAL = re.compile(r"[+-]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?|i
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _TRUTHS = {"false": 0, "true": 1, "'0'": 0, "'1'": 1}
 _NINE_LEVELS = str.maketrans("lhuw-", "01xxx")
+_DECLARE = "; declare `input "
+
+
+def declaring(declaration: str) -> str:
+    """Advice that ends a message, for a `.tl` spec."""
+    return f"{_DECLARE}{declaration}`"
+
+
+def without_declaration(message: str) -> str:
+    return message.partition(_DECLARE)[0]
 
 
 def unknown_value(width: int) -> Value:
@@ -43,7 +53,7 @@ def parse_cell(text: str, field: Field, radix: Radix | None = None) -> Value:
     if field.real:
         return _real(cell)
     if not (found := _WHOLE.fullmatch(cell)):
-        advice = f"; for fractions, declare `input real {field.name}`" if _REAL.fullmatch(cell) else ""
+        advice = declaring(f"real {field.name}") if _REAL.fullmatch(cell) else ""
         raise ValueError(f"is not a whole number, 0x.., 0b.., true or false{advice}")
     if radix is None and field.width > 1 and re.fullmatch(r"\+?0+1[01]+", found[1]):
         raise ValueError("could be binary or decimal; write 0b before it, or pass `--radix`")
@@ -60,7 +70,7 @@ def parse_text(text: str, field: Field) -> Value:
         return Value(ord(text[1]))
     if field.labels:
         raise ValueError(f"is not one of {', '.join(label for label, _ in field.labels)}")
-    raise ValueError(f"is text; list its values, as in `input {field.name}{{{text[:40]}, ...}}`")
+    raise ValueError("is text" + declaring(f"{field.name}{{{text[:40]}, ...}}") + " with all its values")
 
 
 def parse_real(number: float, field: Field) -> Value:
@@ -69,7 +79,7 @@ def parse_real(number: float, field: Field) -> Value:
     if field.real:
         return Value(real_code(number))
     if not number.is_integer():
-        raise ValueError(f"is not a whole number; declare `input real {field.name}`")
+        raise ValueError("is not a whole number" + declaring(f"real {field.name}"))
     return _whole(int(number), field, is_pattern=False)
 
 
@@ -86,7 +96,7 @@ def parse_bus(text: str, width: int | None, field: Field) -> Value:
     if value.unknown:
         return unknown_value(field.width)
     if value.bits >> (width or 64) - 1 or value.bits >> _EXACT_BITS:
-        raise ValueError(f"needs a type; declare `input {field.name}[{width}]` or `input signed {field.name}[{width}]`")
+        raise ValueError(f"needs a type{declaring(f'{field.name}[{width}]')} or `input signed {field.name}[{width}]`")
     return Value(real_code(value.bits))
 
 
@@ -153,12 +163,19 @@ def _whole(number: int, field: Field, is_pattern: bool) -> Value:
     """A pattern is a bus that a tool printed as signed or unsigned, so either reading of its bits will do."""
     size = 1 << field.width
     if number < 0 and not (field.signed or is_pattern):
-        raise ValueError(f"is negative; declare `input signed {field.name}[{field.width}]`")
+        raise ValueError("is negative" + _declaration_for(number, field))
     if field.signed and not is_pattern and not -size // 2 <= number < size // 2:
         raise ValueError(f"does not fit in {_bits(field.width)} with a sign")
     if not -size // 2 <= number < size:
-        raise ValueError(f"does not fit in {_bits(field.width)}")
+        raise ValueError(f"does not fit in {_bits(field.width)}{_declaration_for(number, field)}")
     return Value(number % size)
+
+
+def _declaration_for(number: int, field: Field) -> str:
+    """One that would hold this number."""
+    if number < 0:
+        return declaring(f"signed {field.name}[{max(field.width, (~number).bit_length() + 1)}]")
+    return declaring(f"{field.name}[{number.bit_length()}]")
 
 
 def _bits(width: int) -> str:

@@ -59,7 +59,7 @@ class Sampler:
         self.domain, self.selection, self.conditions, self.unknown = domain, selection, conditions, unknown
         self.recording, self.clock, self.reset = selection.recording, selection.clock, selection.reset
         self.probes = [*selection.probes, *(control.probe for control in (self.reset, self.clock) if control)]
-        self.sampled = self.in_reset = 0
+        self.sampled = self.in_reset = self.gaps = 0
         self.reset_was_released = False
         self.next_tick = 0
         self.resets, self.pulses = _Latch(), [_Latch() for _ in conditions]
@@ -79,6 +79,13 @@ class Sampler:
             samples = self._blank(steps) if steps.blank else self._sample(steps)
             if len(samples.piece.lanes):
                 yield samples
+
+    @property
+    def idle_clock(self) -> str | None:
+        """After the last sample: a clause that says so, if the clock had no edge."""
+        if self.clock is None or self.sampled or self.in_reset:
+            return None
+        return f"the clock `{self.clock.probe.field.name}` never {'rises' if self.clock.level else 'falls'}"
 
     def was_cut_off(self, condition: int | None) -> bool:
         """Whether the reset, or that condition, held after the last sample."""
@@ -100,6 +107,8 @@ class Sampler:
         bits, unknown = self._lanes(self.signals, seen)
         fresh = self.resets.since_previous(resetting, seen)
         if len(seen):
+            if self.after_gap and self.sampled:
+                self.gaps += 1
             fresh[0], self.after_gap = fresh[0] or self.after_gap, False
         if not (self.clock or self.recording.is_capture) and len(seen):
             # A dump may repeat a value, which is no change.

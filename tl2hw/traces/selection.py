@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import Error, suggestion, warning
-from ..logic.domain import Field
+from ..logic.domain import Domain, Field
+from ..logic.spec import Rule, fields_read
 from .changes import Probe, Recording, Variable
+from .literals import declaring
 from .names import Names, dotted, looks_like_clock, slices, trace_name
 
 NO_CLOCK = "none"
@@ -23,6 +26,7 @@ class Wanted:
     spec_clock: str | None = None
     top: str | None = None
     """The SystemVerilog module that the fields come from."""
+    rules: tuple[Rule, ...] = ()
 
 
 class Control(NamedTuple):
@@ -43,10 +47,17 @@ class Selection:
         self.scopes = [dotted(wanted.scope or "")] if recording.is_capture else self._complete_scopes()
         """All that have the signals. The first is read, and the others must agree with it."""
         self.probes = self.probes_in(self.scopes[0])
-        for probe in self.probes if wanted.top is None else ():
+        for probe in self.probes:
             self._check_numbering(probe)
         self.reset = None if wanted.reset is None else self._control(wanted.reset, "reset")
         self.clock = self._find_clock()
+
+    def named_clock_in(self, scope: str) -> Probe | None:
+        """Two instances can see the same signals and yet have different clocks."""
+        if self.clock is None or self.wanted.clock is not None or self.wanted.spec_clock is None:
+            return None
+        found = self._find(self.clock.probe.field.name, scope)
+        return Probe(found[0], self.clock.probe.field) if len(found) == 1 and found[0].width == 1 else None
 
     def ambiguity(self) -> Error:
         listed = ", ".join(scope or '""' for scope in self.scopes[:8])
@@ -71,7 +82,17 @@ class Selection:
         below = names.below(best)
         deeper = [path for path in below if path.endswith(f".{name}")]
         advice = f"; did you mean `{deeper[0]}`?" if deeper else suggestion(name, below[:5000])
-        raise self._error(f"{f'scope `{best}`' if best else 'the waveform'} has no signal `{name}`{advice}")
+        place = f"scope `{best}`" if best else "the waveform"
+        if self.wanted.top is not None:
+            advice = self._needed_by(self.wanted.fields[needed.index(name)]) + advice
+        raise self._error(f"{place} has no signal `{name}`{advice}")
+
+    def _needed_by(self, field: Field) -> str:
+        domain = Domain("signals", (field,))
+        readers = [f"`{rule.name}`" for rule in self.wanted.rules if fields_read(rule.formula, domain)]
+        listed = ", ".join(readers[:3]) + (f" and {len(readers) - 3} more" if readers[3:] else "")
+        array = " (simulators leave arrays out unless asked)" if field.name.endswith("]") else ""
+        return f", for {listed}; dump it{array}, or pick other assertions with `--rule`" if readers else ""
 
     def _named_scopes(self) -> list[str]:
         scopes = list(self.names.scopes) or [""]
@@ -84,7 +105,9 @@ class Selection:
             or [scope for scope in scopes if f".{scope}".casefold().endswith(f".{wanted}".casefold())]
         )
         if not found:
-            raise self._error(f"there is no scope `{wanted}`{suggestion(wanted, scopes[:5000])}")
+            listed = ", ".join([scope for scope in scopes if scope][:8])
+            advice = suggestion(wanted, scopes[:5000]) or (f"; the first scopes are {listed}" if listed else "")
+            raise self._error(f"there is no scope `{wanted}`{advice}")
         return found
 
     def _paths(self, scope: str, name: str) -> list[str]:
@@ -112,10 +135,10 @@ class Selection:
             return [Probe(variables[0], field)]
         if not whole:
             width = variables[0].width if len(variables) == 1 else sum(x.width or 0 for x in variables)
-            raise self._error(
-                f"`{field.name}` has {field.width} bits in the spec, but {width} in the waveform; "
-                f"declare `input {field.name}[{width}]`"
-            )
+            advice = declaring(f"{field.name}[{width}]")
+            if self.wanted.top is not None:
+                advice = "; give the parameters and macros of the simulation with `-G` and `-D`"
+            raise self._error(f"`{field.name}` has {field.width} bits in the spec, but {width} in the waveform{advice}")
         variable = next(iter(whole.values()))
         if variable.is_event:
             raise self._error(f"`{name}` is an event, which has no value; it can only be the clock")
@@ -126,16 +149,19 @@ class Selection:
         if field not in self.wanted.fields or field.width == 1 or field.real or variable.bounds is None:
             return
         left, right = variable.bounds
-        if abs(left - right) + 1 == field.width and variable.bounds != (field.numbering or (field.width - 1, 0)):
+        size, usual = abs(left - right) + 1, field.numbering or (field.width - 1, 0)
+        if variable.width is None and size < field.width:
+            self._warn(f"`{field.name}` has {field.width} bits in the spec, but its column has only [{left}:{right}]")
+        elif size == field.width and variable.bounds != usual and self.wanted.top is None:
             low = field.numbering[1] if field.numbering else 0
             self._warn(
                 f"`{field.name}` is [{left}:{right}] here, so the spec's `{field.name}[{low}]` is its bit {right}; "
                 f"declare `input {field.name}[{left}:{right}]` to number the bits alike"
             )
 
-    def _find(self, name: str) -> list[Variable]:
+    def _find(self, name: str, scope: str | None = None) -> list[Variable]:
         """In the scope, or else in the nearest scope around it."""
-        scope = self.scopes[0]
+        scope = self.scopes[0] if scope is None else scope
         while not (paths := self._paths(scope, name)) and scope:
             scope = scope.rpartition(".")[0]
         return list({x.code: x for path in paths for x in self.names.paths[path]}.values())
@@ -145,17 +171,35 @@ class Selection:
         found = self._find(name)
         if len(found) > 1:
             raise self._error(f"the {role} `{name}` could be {' or '.join(x.path for x in found[:4])}")
-        if len(found) != 1 or found[0].width not in (1, None):
-            advice = suggestion(name, self.names.below(self.scopes[0])[:5000]) if not found else ""
+        if not found:
+            advice = self._control_advice(name, role)
             raise self._error(f"there is no 1-bit signal `{name}` to use as the {role}{advice}")
+        if found[0].width not in (1, None):
+            raise self._error(f"`{name}` has {found[0].width} bits, so it cannot be the {role}")
         return Control(Probe(found[0], Field(name, 0, 1)), level)
+
+    def _control_advice(self, name: str, role: str) -> str:
+        if edge := re.fullmatch(r"(pos|neg)edge\s+(\S+)", name):
+            return f"; write `--{role} '{'!' if edge[1] == 'neg' else ''}{edge[2]}'`"
+        if role == "clock":
+            clocks = [variable.path for variable in self.recording.variables if looks_like_clock(variable)]
+            example = f", such as {' or '.join(clocks[:3])}," if clocks else ""
+            return f"; name another{example} with `--clock`, or pass `--clock {NO_CLOCK}`"
+        return suggestion(name, self.names.below(self.scopes[0])[:5000])
+
+    def _given_clock(self, text: str) -> Control | None:
+        clock = None if text == NO_CLOCK and not self._find(NO_CLOCK) else self._control(text, "clock")
+        name, level = split_level(self.wanted.spec_clock or "")
+        if name and not (clock is None and self.recording.is_capture):
+            named = [(variable.code, level) for variable in self._find(name)]
+            if named and (clock is None or (clock.probe.variable.code, clock.level) not in named):
+                self._warn(f"the assertions are written for `{self.wanted.spec_clock}`, but `--clock` says `{text}`")
+        return clock
 
     def _find_clock(self) -> Control | None:
         wanted, capture = self.wanted, self.recording.is_capture
         if wanted.clock is not None:
-            return (
-                None if wanted.clock == NO_CLOCK and not self._find(NO_CLOCK) else self._control(wanted.clock, "clock")
-            )
+            return self._given_clock(wanted.clock)
         if wanted.spec_clock is not None and (not capture or self._find(split_level(wanted.spec_clock)[0])):
             return self._control(wanted.spec_clock, "clock")
         used = {probe.variable.code for probe in self.probes}

@@ -20,6 +20,7 @@ Row: TypeAlias = tuple[int, list[str]]
 
 _CELLS_AT_ONCE = 1 << 18
 _TIME_WITH_UNIT = re.compile(r"time ?[\[(]([munp]?s)[\])]", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")
 _RADIX_WORDS: dict[str, Radix] = {"hex": "hex", "oct": "oct", "bin": "bin", "dec": "dec", "signed": "dec"}
 
 
@@ -106,7 +107,7 @@ class Table(Recording):
         return np.array(["".join(row[place : place + 1]).strip() for _, row in rows], object)
 
     def _is_comment(self, row: list[str]) -> bool:
-        if row[0].startswith(("#", ";", "FRAME-", "META ")):
+        if row[0].startswith(("#", ";", "FRAME-", "META ")) and not _SPREADSHEET_ERROR.fullmatch(row[0]):
             return 0 in self.columns or len(row) != len(self.header.cells)
         return False
 
@@ -116,7 +117,8 @@ class Table(Recording):
     def _check_length(self, line: int, row: list[str]) -> None:
         size = len(self.header.cells)
         if len(row) <= max(self.columns) or "".join(row[size:]).strip():
-            raise Error(f"this row has {len(row)} cells, but the header has {size}", self._where(line, row, 0))
+            cells = "1 cell" if len(row) == 1 else f"{len(row)} cells"
+            raise Error(f"this row has {cells}, but the header has {size}", self._where(line, row, 0))
 
     def _radix_of(self, probe: Probe) -> Radix | None:
         title = self.header.cells[probe.variable.code]

@@ -17,7 +17,7 @@ from ..logic.spec import Spec
 from .changes import Changes, Probe, Recording, Steps
 from .conditions import Condition
 from .inputs import Input
-from .literals import Radix
+from .literals import Radix, without_declaration
 from .names import trace_name
 from .sampler import Sampler
 from .samples import History, Samples, gathered
@@ -26,6 +26,7 @@ from .table import Table
 from .text import byte_pieces, letter_pieces
 
 _RECORDINGS = (".csv", ".tsv", ".vcd", ".fst")
+CLOCK_ADVICE = f"name another, or pass `--clock {NO_CLOCK}`"
 UNKNOWN_ADVICE = "pass `--unknown 0` or `--unknown 1` to give X and Z a value"
 
 
@@ -72,6 +73,8 @@ class Trace:
             if self.is_recording:
                 self.history.add(samples)
             yield replace(samples.piece, lanes=samples.filled(self.domain, self.reading.unknown == "1"))
+        if self.sampler and self.sampler.idle_clock:
+            raise Error(f"{self.sampler.idle_clock}; {CLOCK_ADVICE}", self.name)
 
     def samples(self, conditions: Sequence[Condition] = ()) -> Iterator[Samples]:
         """`conditions` are watched between a recording's samples."""
@@ -86,11 +89,13 @@ class Trace:
         return map(self._counted, letter_pieces(self.domain, texts, self.name, reading.by_line))
 
     def _with_advice(self, stream: Iterator[Samples]) -> Iterator[Samples]:
-        """`-e hello` names a signal, but on a text file it was surely meant as a search."""
+        """Fits the advice to the spec. `-e hello` names a signal, but on a text file it was meant as a search."""
         advice = self.spec.text_advice if self.spec and self.input.suffix not in _RECORDINGS else None
         try:
             yield from stream
         except Error as error:
+            if self.spec and self.spec.top:
+                raise Error(without_declaration(error.message), error.where) from None
             if advice and (self.sampler is None or isinstance(self.sampler.recording, Table)):
                 raise Error(f"{error.message}; {advice}", error.where) from None
             raise
@@ -112,7 +117,7 @@ class Trace:
         self.history.spell_time = recording.spell_time
         wanted = Wanted(fields, reading.scope, reading.clock, reading.reset)
         if spec:
-            wanted = replace(wanted, spec_clock=spec.clock, top=spec.top)
+            wanted = replace(wanted, spec_clock=spec.clock, top=spec.top, rules=spec.rules)
         return Selection(recording, wanted, self.warnings)
 
     def _recorded(self, conditions: Sequence[Condition]) -> Iterator[Samples]:
@@ -134,9 +139,6 @@ class Trace:
         for clause, count in unknowns.values():
             later = f", and unknown at {count - 1:,} later samples" if count > 1 else ""
             self.warnings.append(warning(f"{clause}{later}; read as {self.reading.unknown}", self.name))
-        if selection.clock and not sampler.sampled and not sampler.in_reset:
-            name, moves = selection.clock.probe.field.name, "rises" if selection.clock.level else "falls"
-            raise Error(f"the clock `{name}` never {moves}; name another, or pass `--clock {NO_CLOCK}`", self.name)
 
     def _unknowns(self, samples: Samples, offset: int) -> dict[str, tuple[str, int]]:
         """For each signal with an X in these samples: a clause about the first, and how many there are."""
@@ -151,14 +153,16 @@ class Trace:
 
 def _agreeing(selection: Selection, sampler: Sampler) -> Iterable[Steps]:
     """A port and the wire on it are one signal, whichever scope names it. Signals that differ need `--scope`."""
-    own, count = selection.probes, len(sampler.probes)
+    own, count = sampler.probes, len(sampler.probes)
     twins: dict[tuple[int, Any], Probe] = {}
     for scope in selection.scopes[1:]:
         try:
-            pairs = list(zip(own, selection.probes_in(scope), strict=True))
+            others = list(zip(range(len(selection.probes)), selection.probes_in(scope), strict=True))
         except (Error, ValueError):
             raise selection.ambiguity() from None
-        twins |= {(n, b.variable.code): b for n, (a, b) in enumerate(pairs) if a.variable.code != b.variable.code}
+        if clock := selection.named_clock_in(scope):
+            others.append((count - 1, clock))
+        twins |= {(n, x.variable.code): x for n, x in others if x.variable.code != own[n].variable.code}
     for steps in selection.recording.steps([*sampler.probes, *twins.values()]):
         if not all(_same(steps.changes[n], twin) for (n, _), twin in zip(twins, steps.changes[count:], strict=True)):
             raise selection.ambiguity()

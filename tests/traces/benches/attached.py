@@ -1,5 +1,6 @@
 """cocotb tests of `attach`. One that must fail names the message that it must fail with."""
 
+import logging.handlers
 import random
 
 import cocotb
@@ -82,6 +83,17 @@ async def a_derived_clock_does_not_see_the_new_value(dut):
 
 
 @cocotb.test()
+async def a_derived_clock_that_rises_in_the_step_of_attach(dut):
+    await start(dut)
+    await RisingEdge(dut.half)
+    await RisingEdge(dut.clk)
+    dut.go.value = 1
+    await RisingEdge(dut.clk)
+    attach(tl2hw.compile("input go, q\nmonitor m = go & !q & X q"), dut, dut.half)
+    await ClockCycles(dut.clk, 4)
+
+
+@cocotb.test()
 async def inputs_driven_together_with_the_clock(dut):
     async def pulse():
         dut.clk.value = 1
@@ -138,3 +150,53 @@ async def an_assertion(dut):
 @cocotb.test()
 async def a_pulse_between_edges_disables_it(dut):
     await request(dut, "{go} |=> {data == 1}", pulse=1)
+
+
+@fails("nothing was checked: `disable iff` holds in every cycle")
+async def an_assertion_that_is_disabled_throughout(dut):
+    await start(dut)
+    attach(tl2hw.compile("input go, rst\nassert p = disable iff (!rst) {!go} |=> {go}"), dut, dut.clk)
+    await ClockCycles(dut.clk, 3)
+
+
+async def eventually(dut, go):
+    await start(dut)
+    attach(tl2hw.compile("accept F go"), dut, dut.clk)
+    await ClockCycles(dut.clk, 3)
+    dut.go.value = go
+    await RisingEdge(dut.clk)
+
+
+@cocotb.test()
+async def an_accept_that_holds_at_the_last_edge(dut):
+    await eventually(dut, go=1)
+
+
+@fails("`out` .* does not hold of the frame that ends at")
+async def an_accept_that_does_not(dut):
+    await eventually(dut, go=0)
+
+
+@cocotb.test()
+async def mistaken_arguments(dut):
+    program = tl2hw.compile("monitor G(!go)")
+    for arguments, options, message in [
+        (("spec.tl", dut, dut.clk), {}, "must come from `tl2hw.load`"),
+        ((program, dut, "clk"), {}, "`clock` must be a 1-bit signal.*not a signal"),
+        ((program, dut, dut.data), {}, "`clock` must be a 1-bit signal.*width 8"),
+        ((program, dut, dut.clk), {"reset": dut.data}, "`reset` must be a 1-bit signal"),
+        ((program, dut, dut.clk), {"signals": {"go": dut.data}}, "no 1-bit signal `go`.*width 8"),
+        ((program, dut, dut.clk), {"forbid": []}, "`forbid` is empty"),
+    ]:
+        with pytest.raises(tl2hw.Error, match=message):
+            attach(*arguments, **options)
+
+
+@cocotb.test()
+async def a_misspelt_signal_is_warned_of(dut):
+    log = logging.handlers.BufferingHandler(100)
+    logging.getLogger("cocotb.tl2hw").addHandler(log)
+    await start(dut)
+    attach(tl2hw.compile("monitor G(!go)"), dut, dut.clk, signals={"goo": dut.rst})
+    await RisingEdge(dut.clk)
+    assert "did you mean `go`?" in log.buffer[0].getMessage()
