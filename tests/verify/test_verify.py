@@ -1,9 +1,12 @@
+import inspect
 from pathlib import Path
 
 import pytest
 
 import tl2hw
+from benchmarks.mutants import edited
 from tests.support import corpus
+from tl2hw.compiler import obligations
 from tl2hw.hardware import matcher
 from tl2hw.hardware.design import Design
 from tl2hw.hardware.primitives import since
@@ -116,10 +119,24 @@ def test_what_cannot_be_exercised_is_no_pass(cli, monkeypatch):
     assert "`out` was always 0" in cli("verify", "-e", "/needle/", "--limit", "states=4", status=2).stdout
 
 
-def test_a_fault_in_the_shared_lowering_is_caught_by_the_definitions(cli, monkeypatch):
+@pytest.mark.parametrize("check", [[], ["--formal"]], ids=["simulation", "proof"])
+@pytest.mark.parametrize("rule", ["a S[0:14] b", "monitor G(a -> F[0:14] b)"])
+def test_a_fault_in_the_shared_lowering_is_caught_by_the_definitions(cli, monkeypatch, rule, check):
     since_ = Lowering._since
-    monkeypatch.setattr(Lowering, "_since", lambda self, a, b, low, high, ahead: since_(self, a, b, low, 5, ahead))
-    assert "differs from its definition" in cli("verify", "-e", "a S[0:4] b", status=1).stdout
+
+    def one_too_far(self, hold, trigger, low, high, ahead):
+        return since_(self, hold, trigger, low, high and high + 1, ahead)
+
+    monkeypatch.setattr(Lowering, "_since", one_too_far)
+    assert "differs from its definition" in cli("verify", "-e", rule, "-w", 1, *check, status=1).stdout
+
+
+@pytest.mark.parametrize(("check", "said"), [([], "mismatch"), (["--formal"], "failed")], ids=["simulation", "proof"])
+def test_a_fault_in_a_pass_is_caught(cli, check, said):
+    source = inspect.getsource(obligations)
+    assert source.count("reach - 1") == 1
+    with edited(obligations, source.replace("reach - 1", "reach")):
+        assert cli("verify", "-e", "monitor G(req -> F[0:16] ack)", *check, status=1).stdout.startswith(said)
 
 
 @corpus.needs("iverilog")

@@ -79,7 +79,7 @@ def verify(
     design = given.design(given.compilation(operators), options, name)
     oracle = Oracle(design.spec)
     if formal:
-        check = _proof(design, oracle, vcd, timeout or _PROOF_SECONDS)
+        check = _proof(design, oracle, vcd, seed, timeout or _PROOF_SECONDS)
     else:
         trace = Trace.of(design.spec, given.paths[0], how) if given.paths else None
         check = _simulation(design, oracle, trace, sim, vcd, seed, timeout)
@@ -107,6 +107,7 @@ def _simulation(
     seed: int,
     timeout: float | None,
 ) -> Check:
+    from ..verify.definitions import against_definitions
     from ..verify.script import Script
     from ..verify.simulate import simulate
     from ..verify.stimulus import thorough_stimulus
@@ -121,7 +122,7 @@ def _simulation(
     else:
         stimulus = thorough_stimulus(oracle, design.options.width, seed, design.options.per_frame)
         script, unexercised = Script(design, oracle, [(None, x) for x in stimulus.frames], seed), stimulus.unexercised
-    misread = oracle.against_definitions([(frame.lanes, frame.expected) for frame in script.frames])
+    misread = against_definitions(oracle, [frame.lanes for frame in script.frames])
 
     def check(dut: Hdl | AmaranthFile | None) -> tuple[int, str]:
         if misread:
@@ -145,11 +146,17 @@ def _simulation(
     return check
 
 
-def _proof(design: Design, oracle: Oracle, vcd: Path | None, timeout: float) -> Check:
+def _proof(design: Design, oracle: Oracle, vcd: Path | None, seed: int, timeout: float) -> Check:
+    from ..verify.definitions import SHORT_FRAME, against_definitions
     from ..verify.dut import AmaranthFile
     from ..verify.proof.formal import prove
+    from ..verify.stimulus import short_frames
+
+    misread = against_definitions(oracle, short_frames(oracle, SHORT_FRAME, seed))
 
     def check(dut: Hdl | AmaranthFile | None) -> tuple[int, str]:
+        if misread:
+            return 1, f"failed: in the lowering, {misread}"
         verdict = prove(
             design, oracle, timeout, dut.as_verilog(max(timeout, 60)) if isinstance(dut, AmaranthFile) else dut
         )

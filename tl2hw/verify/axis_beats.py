@@ -14,6 +14,7 @@ import numpy as np
 from ..hardware.design import Design
 from ..logic.domain import Bits, Lanes
 from ..walk import set_bits
+from .oracle import frame_report
 
 Beat: TypeAlias = dict[str, int]
 """The value on each port."""
@@ -79,7 +80,7 @@ def output_beats(design: Design, inputs: list[Beat], expected: Bits) -> list[Bea
         case "position":
             beats = _positions(expected, design.options.width)
         case "frame":
-            beats = [{"data": _frame_report(design, expected), "user": 1}]
+            beats = [{"data": _number(frame_report(design.spec, expected)), "user": 1}]
         case "events":
             records = [output << _POSITION_BITS | position for position, output in np.argwhere(expected.T).tolist()]
             beats = [{"data": record} for record in (*records, _END << _POSITION_BITS | expected.shape[1])]
@@ -87,7 +88,7 @@ def output_beats(design: Design, inputs: list[Beat], expected: Bits) -> list[Bea
             beats = [{port.removeprefix("s_axis_t"): value for port, value in beat.items()} for beat in inputs]
             for beat in beats:
                 beat["user"] = beat.get("user", 0) << len(expected)
-            beats[-1]["user"] |= _frame_report(design, expected)
+            beats[-1]["user"] |= _number(frame_report(design.spec, expected))
         case _:
             assert_never(report)
     return [
@@ -109,14 +110,9 @@ def _positions(expected: Bits, width: int) -> list[Beat]:
     ]
 
 
-def _frame_report(design: Design, expected: Bits) -> int:
-    is_verdict = [name in design.plan.verdicts for name in design.plan.outputs]
-    return _number(np.where(is_verdict, expected[:, -1:].any(axis=1), expected.any(axis=1)))
-
-
 def difference(design: Design, number: int, wanted: Beat, got: Beat) -> Difference | str:
     """How beat `number` of a frame's output is wrong: in a result, or else in words."""
-    options, outputs = design.options, len(design.plan.outputs)
+    options, outputs = design.options, len(design.spec.outputs)
     if options.report == "events":
         if found := _record_difference(outputs, wanted["m_axis_tdata"], got["m_axis_tdata"]):
             return found

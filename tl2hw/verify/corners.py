@@ -67,7 +67,7 @@ def _corners(rule: Rule) -> Iterator[Corner]:
         yield Corner(rule, (rule.formula,), (1, 0))
     pending: list[f.Node] = [rule.formula]
     for node in pending:
-        yield from (Corner(rule, path(node), values) for values in _sides(node) if max(values) <= FARTHEST)
+        yield from (Corner(rule, path(node), values) for values in _sides(node))
         for child in node.children():
             if isinstance(child, f.Member | f.Compare):
                 yield Corner(rule, (*path(node), child), (1, 0))
@@ -257,9 +257,9 @@ def _other_values(domain: Domain, node: f.Node, symbol: int, random: Random) -> 
     )
 
 
-def corner_frames(oracle: Oracle, width: int, random: Random) -> list[Lanes]:
+def corner_frames(oracle: Oracle, width: int, random: Random, farthest: int = FARTHEST) -> list[Lanes]:
     spec, domain = oracle.spec, oracle.spec.domain
-    every = [corner for rule in spec.rules for corner in _corners(rule)]
+    every = [corner for rule in spec.rules for corner in _corners(rule) if max(corner.values) <= farthest]
     small = [corner for corner in every if max(corner.values) <= 2]
     corners = [c for c in every if max(c.values) > 2] + random.sample(small, min(len(small), _MOST_SMALL_CORNERS))
     first_row = {name: row for row, name in enumerate(spec.outputs)}

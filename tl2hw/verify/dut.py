@@ -54,7 +54,7 @@ class Hdl:
         named = re.compile(rf"\b(input|output|inout)\b[^;]*?\b{port.name}\b").search(
             self.text, start.end() if start else 0
         )
-        line = self.text.count("\n", 0, (named or start).end()) + 1 if start else None  # type: ignore[union-attr]
+        line = self.text.count("\n", 0, found.end()) + 1 if (found := named or start) else None
         return Error(
             f"`{port.name}` must be an {port.direction} of {port.width} bit{'s' if port.width > 1 else ''}",
             self.place(line),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Protocol
@@ -11,11 +11,10 @@ import numpy as np
 
 from ..automata.bdd import bounded
 from ..automata.search import shortest_witness
-from ..engine.reference import Reference
 from ..engine.runner import Runner
 from ..errors import Error
-from ..logic.domain import Bits, Lanes, unpack
-from ..logic.formula import Run, nodes_of
+from ..logic.domain import Bits, Lanes
+from ..logic.formula import Run
 from ..logic.pattern import Whole
 from ..logic.spec import Rule, Spec
 from ..vector.graph import Graph
@@ -25,10 +24,6 @@ from ..vector.markers import AS_AUTOMATON
 from ..vector.plan import Plan
 from .verdict_machine import as_vectors
 from .verdicts import Verdicts
-
-# The definitions are slow, so they get the short frames only, and this many formula nodes times positions.
-_SHORT_FRAME = 80
-_DEFINITION_WORK = 60_000
 
 
 class Judge(Protocol):
@@ -103,27 +98,13 @@ class Oracle:
             somewhere = graph.since(TRUE, vector) if graph.looks_ahead(vector) else vector
             return shortest_witness(graph, somewhere, self.spec.domain, self.spec.limits)
 
-    def against_definitions(self, frames: Sequence[tuple[Lanes, Bits]]) -> str | None:
-        """Where the lowering, which the circuit shares, differs from the reference evaluator on the short frames."""
-        short = sorted((pair for pair in frames if 0 < len(pair[0]) <= _SHORT_FRAME), key=lambda pair: len(pair[0]))
-        rules, row = self.spec.rules, 0
-        for rule in rules:
-            row += len(rule.outputs)
-            if rule.kind == "monitor":
-                continue
-            reference = Reference(replace(self.spec, definitions=(rule,)))
-            size, budget = sum(1 for _ in nodes_of([rule.formula])), _DEFINITION_WORK // len(rules)
-            for lanes, table in sorted(short, key=lambda pair: pair[1][row - 1].all() or not pair[1][row - 1].any()):
-                if budget <= 0:
-                    break
-                word = unpack(lanes)
-                budget -= size * len(word) * (len(word) // 2 if rule.kind == "accept" else 1)
-                if len(wrong := np.flatnonzero(np.array(reference.run(word)[0]) != table[row - 1])):
-                    spelled = self.spec.domain.spell_word(word)
-                    return f"rule `{rule.name}` differs from its definition at position {wrong[0]} of {spelled}"
-        return None
-
 
 def last_counts(rule: Rule) -> bool:
     """Whether a frame's report is the rule's last bit. Otherwise it says that the rule held anywhere."""
     return rule.kind in ("accept", "monitor", "state") or isinstance(rule.formula, Run)
+
+
+def frame_report(spec: Spec, table: Bits) -> Bits:
+    """A bit for each output, from its bits on one frame. An empty frame gives zeros."""
+    at_the_end = [last_counts(rule) for rule in spec.rules for _ in rule.outputs]
+    return np.where(at_the_end, table[:, -1:].any(axis=1), table.any(axis=1))

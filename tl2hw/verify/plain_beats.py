@@ -10,7 +10,7 @@ from ..hardware.design import Design
 from ..logic.domain import Bits, Lanes, unpack
 from ..walk import set_bits
 from .axis_beats import Beat, Difference
-from .oracle import last_counts
+from .oracle import frame_report
 
 
 def _ports(design: Design, direction: str) -> list[str]:
@@ -34,9 +34,7 @@ def input_beats(design: Design, lanes: Lanes, random: Random) -> list[Beat]:
 def output_beats(design: Design, inputs: list[Beat], expected: Bits) -> list[Beat]:
     names = _ports(design, "output")
     if design.options.per_frame:
-        rules = (rule for rule in design.spec.rules for _ in rule.outputs)
-        bits = (row[-1] if last_counts(rule) else row.any() for rule, row in zip(rules, expected, strict=True))
-        return [dict(zip(names, map(int, bits), strict=True))]
+        return [dict(zip(names, map(int, frame_report(design.spec, expected)), strict=True))]
     packed = np.packbits(expected.reshape(len(names), len(inputs), -1), axis=2, bitorder="little").swapaxes(0, 1)
     return [
         {name: int.from_bytes(x.tobytes(), "little") for name, x in zip(names, beat, strict=True)} for beat in packed

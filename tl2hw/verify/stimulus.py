@@ -20,6 +20,7 @@ _ROUNDS = 24
 _POSITIONS = 100_000
 _LONG = 200
 _NOISE = 97
+_RANDOM_FRAMES = 16
 
 
 @dataclass
@@ -51,6 +52,13 @@ def thorough_stimulus(oracle: Oracle, width: int, seed: int, per_frame: bool) ->
                 frames += [lanes[: change + 1], lanes[: change + 2]]
     random.shuffle(frames)
     return stimulus
+
+
+def short_frames(oracle: Oracle, most: int, seed: int) -> list[Lanes]:
+    """Random frames, and one on each side of every corner that about `most` positions reach."""
+    domain, random = oracle.spec.domain, Random(seed)
+    frames = [domain.pack(random_word(domain, random.randint(1, most), random)) for _ in range(_RANDOM_FRAMES)]
+    return frames + corner_frames(oracle, 1, random, farthest=most)
 
 
 def _aimed(domain: Domain, rule: Rule, wanted: bool, random: Random) -> list[int]:

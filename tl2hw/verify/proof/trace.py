@@ -8,7 +8,7 @@ from functools import cached_property
 from vcd import VCDWriter
 
 from ...logic.domain import Bits
-from ..oracle import Oracle, last_counts
+from ..oracle import Oracle, frame_report
 from .aig import Values, Word, X
 from .rig import Pins, Run
 
@@ -59,12 +59,7 @@ class Trace:
             frames.pop()
         for number, table in enumerate(oracle.frames([domain.pack(frame) for frame in frames])):
             if options.per_frame:
-                rules = (rule for rule in oracle.spec.rules for _ in rule.outputs)
-                table = table.copy()
-                table[:, 0] = [
-                    row[-1] if last_counts(rule) else row.any() for rule, row in zip(rules, table, strict=True)
-                ]
-                results.append(self._packed(table[:, :1], 1, True))
+                results.append(self._packed(frame_report(oracle.spec, table)[:, None], 1, True))
                 continue
             for at in range(0, table.shape[1], options.width):
                 last = number < finished and at + options.width >= table.shape[1]
