@@ -1,10 +1,16 @@
+import ast
 import os
+import re
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib import metadata
 
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import tl2hw
 from tests.support.corpus import ROOT
@@ -14,12 +20,74 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", tmp_path, ROOT], check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name} == {"tl2hw"}
+        packed = set(wheel.namelist())
+        for folder, prefix in (("tl2hw", ""), ("sim", "tl2hw/"), ("rtl_templates", "tl2hw/")):
+            files = [x for x in (ROOT / folder).rglob("*") if x.is_file() and "__pycache__" not in x.parts]
+            assert files and {prefix + x.relative_to(ROOT).as_posix() for x in files} <= packed
         wheel.extractall(tmp_path / "site")
     script = "import tl2hw.cli; assert 'site' in tl2hw.__file__.split('/'); tl2hw.cli.main()"
     for arguments in (["compile"], ["verify"], ["explain", "-o", "page.html"]):
         command = [sys.executable, "-c", script, *arguments, "-e", "/ab+/"]
         subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")}, check=True)
     assert (tmp_path / "build/bench/test_matcher.py").exists()
+
+
+def declared(extra):
+    """The requirements of tl2hw with that extra, on this platform."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    found = []
+    for requirement in map(Requirement, project["dependencies"] + project["optional-dependencies"][extra]):
+        if requirement.name == "tl2hw":
+            found += [more for inner in requirement.extras for more in declared(inner)]
+        elif not requirement.marker or requirement.marker.evaluate():
+            found.append(requirement)
+    return found
+
+
+def installed_by(extra):
+    """Those requirements and all of theirs."""
+    seen, waiting = set(), declared(extra)
+    while waiting:
+        requirement = waiting.pop()
+        for wanted in {(canonicalize_name(requirement.name), x) for x in ("", *requirement.extras)} - seen:
+            seen.add(wanted)
+            needs = map(Requirement, metadata.requires(wanted[0]) or ())
+            waiting += [x for x in needs if not x.marker or x.marker.evaluate({"extra": wanted[1]})]
+    return {name for name, _ in seen}
+
+
+def is_gpl(name):
+    """Not the LGPL. A licence's full text may quote others, so only its first line counts."""
+    fields = metadata.metadata(name)
+    terms = [fields.get("License-Expression", ""), fields.get("License", "").partition("\n")[0]]
+    return bool(re.search(r"\bA?GPL", " ".join(terms + fields.get_all("Classifier", []))))
+
+
+def test_all_installs_nothing_under_the_gpl():
+    assert {"amaranth", "wasmtime", "tornado"} <= (names := installed_by("all"))
+    assert not list(filter(is_gpl, names))
+    pytest.importorskip("cocotbext.axi")
+    assert is_gpl("scapy") and "scapy" in installed_by("dev")
+
+
+def test_every_import_is_declared():
+    imported = set()
+    for path in [*(ROOT / "tl2hw").rglob("*.py"), *(ROOT / "sim").rglob("*.py")]:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module)
+            elif isinstance(node, ast.Call) and getattr(node.func, "id", "") == "optional":
+                imported |= {x.value for x in node.args[:1] if isinstance(x, ast.Constant)}
+    # The written bench finds tl2hw_protocol beside itself, and uses cocotbext-axi only if the user has it.
+    outside = {name.partition(".")[0] for name in imported} - sys.stdlib_module_names
+    outside -= {"tl2hw", "tl2hw_protocol", "cocotbext"}
+    assert {"numpy", "vcd", "serial"} <= outside
+    names, providers = {canonicalize_name(x.name) for x in declared("all")}, metadata.packages_distributions()
+    if missing := outside - set(providers):
+        pytest.skip(f"needs {', '.join(sorted(missing))}")
+    assert [module for module in outside if not names & set(map(canonicalize_name, providers[module]))] == []
 
 
 def test_software_commands_never_import_amaranth():
