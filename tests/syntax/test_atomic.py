@@ -39,6 +39,8 @@ def test_a_group_that_equals_its_plain_form_gives_the_same_operations(atomic, pl
         (r"\d++", "12 345", [2, 6]),
         ("^a{1,2}+a", "aaa", [3]),
         ("<(?>.*?>)x", "<>>x <a>x", [9]),
+        ("(?<=(?>ab|cd))x", "abx cx", [3]),
+        ("(?<=(?=a++b)a).", "aab ac", [2, 3]),
     ],
 )
 def test_a_group_gives_nothing_back(regex, text, ends):
@@ -52,6 +54,8 @@ def test_a_group_gives_nothing_back(regex, text, ends):
         ("(?>.*a)b", "atomic group is not supported: .* any distance ahead"),
         ("(?:a.*b|a)?+c", "possessive repeat is not supported: .* any distance ahead"),
         ("(?:a|b?)++c", "possessive repeat is not supported: .* can be empty"),
+        ("(?<=(?>a*+|cb))", "possessive repeat is not supported: .* inside a look-behind"),
+        ("(?<!(?>a|ab))", "atomic group is not supported: .* inside a look-behind"),
     ],
 )
 def test_other_groups_are_refused_by_name(regex, cause):

@@ -3,7 +3,8 @@
 Backtracking takes a later option only if the earlier ones cannot finish the group. So `(?>(?:a|b)k)` is
 `(?:a|(?!ak)b)k`, and a greedy repeat stops only where one more round cannot finish it. Such a guard is left out where
 what it forbids cannot overlap what follows it, and most groups so become their plain form. A guard that stays must
-look a bounded way ahead, so that a circuit can have it. Otherwise the group is refused.
+look a bounded way ahead, so that a circuit can have it, and must not be in a look-behind, which some engines read
+backwards. Otherwise the group is refused.
 """
 
 from __future__ import annotations
@@ -41,6 +42,7 @@ class _Guards:
         self.unguarded: dict[p.Pattern, p.Pattern] = {}
         self.unbounded: set[p.Pattern] = set()
         self.steps = 0
+        self.looks_behind = False
 
     def resolve(self, node: p.Pattern, after: p.Pattern) -> Recursion[p.Pattern]:
         """`after` covers all that may follow, up to the end of the enclosing atomic group or look-around."""
@@ -60,7 +62,12 @@ class _Guards:
             case p.Repeat():
                 node = self._without_inner_runs(node, after)
                 return replace(node, body=(yield self.resolve(node.body, self.lists.after_a_round(node, after))))
-            case p.Look(body) | Approximate(body) | MinLength(body) | Earliest(body):
+            case p.Look(body, ahead):
+                outer, self.looks_behind = self.looks_behind, not ahead
+                body = yield self.resolve(body, p.EMPTY)
+                self.looks_behind = outer
+                return replace(node, body=body)
+            case Approximate(body) | MinLength(body) | Earliest(body):
                 return replace(node, body=(yield self.resolve(body, p.EMPTY)))
             case Atomic(body):
                 return self._group(replace(node, body=(yield self.resolve(body, p.EMPTY))), after)
@@ -88,6 +95,8 @@ class _Guards:
             body = group.body if least == most else unwind(self._commit(group.body, p.EMPTY, after))
             if self.unbounded and not self.unbounded.isdisjoint(p.subpatterns(body)):
                 raise _Refused("where it ends can depend on text any distance ahead")
+            if self.looks_behind and body is not group.body:
+                raise _Refused("it differs from its plain form inside a look-behind, on which engines differ")
         except _Refused as reason:
             kind = "atomic group" if group.span.text.startswith("(") else "possessive repeat"
             raise Error(f"this {kind} is not supported: {reason}", group.span) from None
