@@ -1,5 +1,6 @@
 """Look-ahead to the frame's end, which a circuit can report only for whole frames."""
 
+import re
 from itertools import product
 
 import pytest
@@ -48,3 +49,9 @@ def test_such_rules_can_be_skipped(cli):
     options = ["-w", "2", "--skip-unsupported", "--sim", "amaranth"]
     warnings = cli("verify", "x.rules", *options, x_rules="/a(?!.*b)/\n/c(?=d)/\n").stderr
     assert "skipped `r0`" in warnings and "`r1`" not in warnings
+
+
+def test_reports_that_are_over_a_limit_are_listed_together_or_skipped(cli):
+    rules = "/a(?!.*b.{5}c)c/\n/c(?!.*d)/\n/b(?!.*a.{5}c)c/\n"
+    command = ["compile", "x.rules", "-w", "1", "--report", "frame", "--limit", "states=40"]
+    assert re.findall(r"x\.rules:(\d):\d+: error", cli(*command, x_rules=rules, status=2).stderr) == ["1", "3"]

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import takewhile
 
-from ..errors import warning
+from ..errors import Error, Errors, warning
 from ..logic import formula as f
 from ..logic import pattern as p
 from ..logic.derived import all_of, any_of, negate, scope
@@ -22,6 +22,7 @@ from ..vector.ir import UNBOUNDED
 from ..vector.lower import Lowering
 from ..vector.plan import Plan
 from .languages import blaming
+from .planner import hardware_plan
 
 
 def frame_report(spec: Spec, plan_of: Callable[[Spec], Plan]) -> tuple[Spec, Plan]:
@@ -30,7 +31,12 @@ def frame_report(spec: Spec, plan_of: Callable[[Spec], Plan]) -> tuple[Spec, Pla
     The spec only restates the definition, so checking the circuit against it also checks `for_frame_report`.
     """
     open_ended = _open_ended_rules(spec)
-    plan = plan_of(_changed(spec, open_ended, _in_past_form))
+    try:
+        plan = plan_of(_changed(spec, open_ended, _in_past_form))
+    except Error:
+        if len(open_ended) > 1 and (errors := _without_a_report(spec)):
+            raise Errors(list(errors.values())) from None
+        raise
     verdicts = plan.verdicts | {rule.name for rule in open_ended}
     return _changed(spec, open_ended, _as_verdict), replace(plan, verdicts=verdicts)
 
@@ -40,15 +46,30 @@ def for_frame_report(spec: Spec) -> Spec:
     return _changed(spec, _open_ended_rules(spec), _in_past_form)
 
 
-def without_open_ended(spec: Spec) -> tuple[Spec, list[str]]:
-    """The rules whose bits a circuit can give, if there are any, and a warning for each of the others."""
-    skipped = _open_ended_rules(spec)
+def without_open_ended(spec: Spec, per_frame: bool = False) -> tuple[Spec, list[str]]:
+    """The rules whose bits or frame reports a circuit can give, if there are any, and a warning for each other one."""
+    if per_frame:
+        skipped = _without_a_report(spec)
+    else:
+        why = "it looks ahead to the end of the frame, which a circuit can do only with `--report frame`"
+        skipped = {rule.name: Error(why, rule.span) for rule in _open_ended_rules(spec)}
     if len(skipped) == len(spec.rules):
         return spec, []
-    names = {rule.name for rule in skipped}
-    kept = tuple(rule for rule in spec.definitions if rule.name not in names)
-    why = "it looks ahead to the end of the frame, which a circuit can do only with `--report frame`"
-    return replace(spec, definitions=kept), [warning(f"skipped `{rule.name}`: {why}", rule.span) for rule in skipped]
+    kept = tuple(rule for rule in spec.definitions if rule.name not in skipped)
+    warnings = [warning(f"skipped `{name}`: {error.message}", error.where) for name, error in skipped.items()]
+    return replace(spec, definitions=kept), warnings
+
+
+def _without_a_report(spec: Spec) -> dict[str, Error]:
+    """The rules whose report needs an automaton that cannot be built."""
+    errors = {}
+    for rule in map(_in_past_form, _open_ended_rules(spec)):
+        if rule.kind == "accept":
+            try:
+                hardware_plan(replace(spec, definitions=(rule,)))
+            except Error as error:
+                errors[rule.name] = error
+    return errors
 
 
 def _changed(spec: Spec, rules: list[Rule], change: Callable[[Rule], Rule]) -> Spec:
