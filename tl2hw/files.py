@@ -32,8 +32,11 @@ def _encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def decode(blocks: Iterable[bytes], name: str) -> Iterator[str]:
-    """Blocks of a text file as text, with the byte-order mark gone and every line ending as a newline."""
+def decode(blocks: Iterable[bytes], name: str, *, stray_bytes: bool = False) -> Iterator[str]:
+    """Blocks of a text file as text, with the byte-order mark gone and every line ending as a newline.
+
+    With `stray_bytes`, a byte that is not UTF-8 is no error, and is kept as a lone surrogate.
+    """
     decoder = None
     held = ""
     line, column = 1, 1
@@ -48,7 +51,7 @@ def decode(blocks: Iterable[bytes], name: str) -> Iterator[str]:
         # A carriage return may be the first half of a line ending.
         held = "\r" if block and text.endswith("\r") else ""
         text = text.removesuffix(held).replace("\r\n", "\n").replace("\r", "\n")
-        _check_text(text, name, line, column)
+        _check_text(text, name, line, column, stray_bytes)
         line += text.count("\n")
         column = len(text) - text.rfind("\n") if "\n" in text else column + len(text)
         yield text
@@ -56,12 +59,12 @@ def decode(blocks: Iterable[bytes], name: str) -> Iterator[str]:
             return
 
 
-def _check_text(text: str, name: str, line: int, column: int) -> None:
+def _check_text(text: str, name: str, line: int, column: int, stray_bytes: bool) -> None:
     bad = text.find("\0")
     cause = "this is a binary file, not text (it has a NUL byte)"
     if bad < 0:
         try:
-            text.encode()
+            text.encode(errors="surrogateescape" if stray_bytes else "strict")
             return
         except UnicodeEncodeError as failure:
             bad = failure.start
@@ -77,8 +80,8 @@ def read_bytes(path: Path) -> bytes:
         raise Error(f"cannot read it: {failure.strerror}", str(path)) from None
 
 
-def read_source(path: Path) -> Source:
-    return Source(str(path), "".join(decode([read_bytes(path)], str(path))))
+def read_source(path: Path, *, stray_bytes: bool = False) -> Source:
+    return Source(str(path), "".join(decode([read_bytes(path)], str(path), stray_bytes=stray_bytes)))
 
 
 def cache_folder(kind: str) -> Path:

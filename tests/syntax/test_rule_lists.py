@@ -149,10 +149,19 @@ def test_approximate_text_grows_with_length_times_distance(tmp_path):
         r"(?P<x>.)(?>(?P=x)|a)b",
         r"(a|b)\1*+b",
         r"(.)(?!a(?!\1))",
+        r"(?P<x>a)?(?(x)b|-)",
+        r"(?P<x>-)?a(?(x)b)",
+        r"(?(?=a)ab|c)",
+        r"a(?(?<!b)a|b)",
+        r"(?>.*a)b",
+        r".(?!a++a)",
+        r"a\Xb",
+        r"a(?!.*c)",
     ],
 )
 def test_a_prefilter_misses_no_match(tmp_path, regex):
     program, random = load_rules(tmp_path, f"/{regex}/P"), Random(0)
+    program._runner.plan.require_bounded_future()
     texts = ["a-a bc-bc aA", *("".join(random.choices("aab", k=8)) for _ in range(6))]
     # The oracle's own group comes first.
     expected = [set(ends_by_backtracking(regex.replace(r"\1", r"\2"), text)) for text in texts]
@@ -166,6 +175,10 @@ def test_a_prefilter_misses_no_match(tmp_path, regex):
         ("3:/a/k", 6, "`k` is not a regex flag"),
         ("3:/a/{min_ofset=1}", 7, "did you mean `min_offset`"),
         ("3:/a/{min_offset=-1}", 7, "expected a parameter and a number"),
+        ("3:/a/{min_offset=1,min_offset=2}", 20, "given twice"),
+        ("3:/a/i # why", 7, "a comment needs a line of its own"),
+        (r"3:/\p{Greak}/8", 4, "Greak}` names no general category or script"),
+        (r"3:/\u00e9/8", 4, r"write `\\x\{00e9\}`"),
         ("3:/a/{min_offset=1", 6, "must be closed"),
         ("3:/a/{min_offset=3,max_offset=2}", 7, "3 > 2"),
         ("3:/a/{edit_distance=1,hamming_distance=1}", 7, "either"),
@@ -203,6 +216,30 @@ def test_bad_rules_are_reported_together_or_skipped(tmp_path, cli):
     picked = cli("run", rules, text, "--rule", "r21")
     assert (picked.stdout, picked.stderr) == ("r21\t1\n", "")
     assert cli("run", rules, text, "--rule", "r2", "--skip-unsupported", status=2).stderr.count("error:") == 1
+
+
+def test_rules_over_a_limit_are_reported_together_or_skipped(tmp_path):
+    lines = ["1:/(?:(?:ab){40}c){40}/", "2:/(?:ab){0,9999}c/", "3:/x(?:ab){0,9999}/", "4:/(/"]
+    limits = {"nodes": 1000, "repeat": 5000}
+    with pytest.raises(tl2hw.Error) as refused:
+        load_rules(tmp_path, *lines, limits=limits)
+    assert re.findall(r"x\.rules:(\d+):\d+: error", str(refused.value)) == ["1", "3", "4"]
+    assert found_ends(load_rules(tmp_path, *lines, limits=limits, skip_unsupported=True), "abc") == {"r2": [3]}
+
+
+def test_a_skipped_rule_does_not_claim_that_its_shared_output_is_gone(tmp_path):
+    program = load_rules(tmp_path, "1:/a/", "1:/(/", skip_unsupported=True)
+    assert program.outputs == ["r1"]
+    assert "skipped one of the rules called `r1`" in program.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [("my-rule:/a/i", "`my-rule` is no id"), ("-1:/a/", "`-1` is no id"), ("1:/%{IP:client} /", "not a grok pattern")],
+)
+def test_a_line_of_another_format_warns(tmp_path, line, cause):
+    (message,) = load_rules(tmp_path, line).warnings
+    assert cause in message
 
 
 def warnings_of(load):
@@ -245,6 +282,9 @@ def test_a_path_is_not_taken_for_a_regex_in_silence(tmp_path, path):
     assert (found_ends(program, f"x{path}"), messages) == ({"r0": [len(path) + 1]}, [])
 
 
-@pytest.mark.parametrize("rule", ["/café/", "/(?:é)+/", "/空/i", r"/[\xc3\xa9]/", "1:/home/ms", "/home/i", "/^$/m"])
+@pytest.mark.parametrize(
+    "rule",
+    ["/café/", "/(?:é)+/", "/空/i", r"/[\xc3\xa9]/", "1:/home/ms", "/home/i", "/^$/m", "svn-x://a/", r"%\{IP}"],
+)
 def test_rules_that_mean_what_they_say_do_not_warn(tmp_path, rule):
     assert warnings_of(lambda: load_rules(tmp_path, rule))[1] == []

@@ -52,19 +52,21 @@ def _escaped(text: bytes) -> str:
     return decoded.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def _pattern(rule: Rule) -> p.Pattern:
+def _pattern(rule: Rule, is_alone: bool) -> p.Pattern:
     if rule.kind == "match" and isinstance(rule.formula, p.Ends):
         return rule.formula.pattern
     if rule.kind == "match" and isinstance(rule.formula, Member):
         return p.Symbol(rule.formula)
-    raise Error(f"`{rule.name}` is not a `match` of one regex, so it has no start; use `--rule`", rule.span)
+    advice = "" if is_alone else "; choose the others with `--rule`"
+    raise Error(f"`{rule.name}` is not a `match` of one regex, so it has no start{advice}", rule.span)
 
 
 def _matches(spec: Spec, pieces: Iterable[Piece], engine: str | None, threads: int) -> Iterator[_Match]:
     """In the order of their ends. Only the rules that match in a batch are followed through it."""
     if spec.domain.kind != "bytes":
         raise Error("`--starts` needs a spec over bytes", spec.rules[0].span)
-    patterns, runner = list(map(_pattern, spec.rules)), Artifacts(spec).runner
+    patterns = [_pattern(rule, is_alone=len(spec.rules) == 1) for rule in spec.rules]
+    runner = Artifacts(spec).runner
 
     @cache
     def finder(output: int) -> tuple[Starts, Runner]:

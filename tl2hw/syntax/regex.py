@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from ..errors import Error, Span, warning
@@ -11,6 +12,7 @@ from ..logic.regex.expand import expand
 from ..logic.regex.nodes import Approximate, Character, CharacterBoundary, Earliest, MinLength, Offsets
 from ..logic.regex.widths import Widths
 from . import unicode
+from .regex_atoms import STRAY_BYTE
 from .regex_flags import Flags, parse_flags
 from .regex_leaves import Symbols
 from .regex_parser import Parser
@@ -18,12 +20,14 @@ from .regex_parser import Parser
 __all__ = ["Symbols", "parse_regex", "parse_text", "read_regex", "within_offsets"]
 
 _LONGEST_ADVICE = 70
+_GROK_NAME = re.compile(r"%\{[A-Z][A-Z0-9_]+(?::[^{}\s]{1,60})?\}")
 
 
 def parse_regex(
     body: Span, flags: Span, symbols: Symbols, limits: Limits, utf8: bool = False, warnings: list[str] | None = None
 ) -> p.Pattern:
     """A regex that stands alone. What is doubtful about it is added to `warnings`."""
+    _refuse_stray_bytes(body)
     parsed = parse_flags(flags)
     for letter in sorted(parsed.letters & {"C", "Q"}):
         raise Error(f"the flag `{letter}` has a meaning only in a rule list", flags)
@@ -53,6 +57,9 @@ def read_regex(
     # Inside `(?-u)`, bytes are what was asked for.
     if parser.misread and "u" not in flags.letters:
         warnings.append(_utf8_warning(body, flags, *parser.misread))
+    if found := _GROK_NAME.search(body.source.text, body.start, body.end):
+        message = "this is plain text, not a grok pattern; write the pattern out, or write `%\\{` for the text"
+        warnings.append(warning(message, body.source.span(*found.span())))
     if "Q" not in flags.letters and _ends_before_the_frame(pattern, "H" in flags.letters):
         warnings.append(_empty_warning(body, flags))
     return pattern
@@ -65,6 +72,7 @@ def within_offsets(pattern: p.Pattern, flags: Flags) -> p.Pattern:
 
 def parse_text(body: Span, symbols: Symbols, limits: Limits) -> list[int]:
     """The bytes of a quoted string, whose escapes are those of a regex."""
+    _refuse_stray_bytes(body)
     parser = Parser(body, symbols, limits)
     codes = []
     while not parser.done():
@@ -72,6 +80,12 @@ def parse_text(body: Span, symbols: Symbols, limits: Limits) -> list[int]:
         codes.append(parser.code_escape() if parser.take("\\") else parser.take_code())
         parser.check_letter(1 << codes[-1], start)
     return codes
+
+
+def _refuse_stray_bytes(body: Span) -> None:
+    """Only a rule list may have them."""
+    if found := STRAY_BYTE.search(body.source.text, body.start, body.end):
+        raise Error("this is not valid Unicode; write the byte as `\\xNN`", body.source.span(found.start()))
 
 
 def _ends_before_the_frame(pattern: p.Pattern, first_only: bool) -> bool:

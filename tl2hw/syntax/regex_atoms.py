@@ -7,6 +7,9 @@ import re
 from ..errors import Error, Span
 from . import charsets, unicode
 
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
+"""How Python keeps a byte that is not UTF-8."""
+
 _CONTROLS = {"a": 7, "e": 27, "f": 12, "n": 10, "r": 13, "t": 9}
 _REFUSED = {
     "g": "back-references and subroutine calls",
@@ -24,6 +27,7 @@ _NUMBERS = (
 )
 _PROPERTY = re.compile(r"([pP])(?:\{(\^?)([^}]{0,40})\}|([A-Za-z]))")
 _POSIX = re.compile(r"\[([:.=])(\^?)([^\]\[]*)\1\]")
+_FOREIGN_CODE = re.compile(r"u\{([0-9a-fA-F]{1,6})\}|u([0-9a-fA-F]{4})|U([0-9a-fA-F]{8})")
 _CONTROL = re.compile(r"c([ -~])")
 
 
@@ -37,9 +41,9 @@ class AtomReader:
         for index, char in enumerate(span.text, span.start):
             if codes is not None and not char.isascii() and char not in codes:
                 raise Error(f"`{char}` is not a letter of the alphabet", span.source.span(index))
-            if "\ud800" <= char <= "\udfff":
+            if "\ud800" <= char <= "\udfff" and not STRAY_BYTE.match(char):
                 raise Error("this is not valid Unicode; write the byte as `\\xNN`", span.source.span(index))
-            encoded = bytes([codes[char]]) if codes and char in codes else char.encode()
+            encoded = bytes([codes[char]]) if codes and char in codes else char.encode(errors="surrogateescape")
             units.extend(map(chr, encoded))
             self.origins.extend([index] * len(encoded))
         self.origins.append(span.end)
@@ -79,6 +83,8 @@ class AtomReader:
         self.at += 1
         if not self.mode.utf8:
             return ord(self.text[start])
+        if STRAY_BYTE.match(self.source.text[place]):
+            raise self.error(f"byte 0x{ord(self.text[start]):02x} is not UTF-8; save the file as UTF-8", start)
         while self.origins[self.at] == place:
             self.at += 1
         return ord(self.source.text[place])
@@ -86,8 +92,9 @@ class AtomReader:
     def doubt(self, at: int, why: str) -> None:
         """Notes that the character at `at` is several bytes where the pattern treats it as one thing."""
         place = self.source.span(self.origins[at])
-        if not (place.text.isascii() or self.mode.utf8 or self.reads_letters or self.misread):
-            self.misread = f"`{place.text}` is read as {len(place.text.encode())} bytes, so {why}", place
+        size = len(place.text.encode(errors="surrogateescape"))
+        if size > 1 and not (self.mode.utf8 or self.reads_letters or self.misread):
+            self.misread = f"`{place.text}` is read as {size} bytes, so {why}", place
 
     def skip_quote_marks(self) -> None:
         while True:
@@ -104,7 +111,8 @@ class AtomReader:
         if found := self.take_match(_PROPERTY):
             mask = unicode.property_mask(found[3] or found[4] or "", self.mode.size)
             if mask is None:
-                raise self.unsupported("Unicode properties other than general categories and scripts", start)
+                cause = f"`{self.span(start).text}` names no general category or script"
+                raise self.error(f"{cause}, and other Unicode properties are not supported", start)
             if not (self.mode.utf8 or self.mode.unicode_classes or self.reads_letters or self.misread):
                 self.misread = f"`{self.span(start).text}` tests single bytes, as Latin-1", self.span(start)
             return mask ^ (self.mode.any if (found[1] == "P") != bool(found[2]) else 0)
@@ -127,6 +135,9 @@ class AtomReader:
                 return code
         if found := self.take_match(_CONTROL):
             return ord(found[1].upper()) ^ 0x40
+        if found := self.take_match(_FOREIGN_CODE):
+            digits = next(filter(None, found.groups()))
+            raise self.error(f"PCRE has no `\\{found[0]}`; write `\\x{{{digits}}}`, with the flag `8`", start)
         char = chr(self.take_code())
         if char in _REFUSED:
             raise self.unsupported(_REFUSED[char], start)

@@ -23,6 +23,9 @@ class Flags:
 def parse_flags(span: Span) -> Flags:
     letters, brace, settings = span.text.partition("{")
     for index, letter in enumerate(letters, span.start):
+        if letter.isspace():
+            message = "the flags end the rule, and have no spaces; a comment needs a line of its own"
+            raise Error(message, span.source.span(index))
         if letter not in LETTERS:
             raise Error(f"`{letter}` is not a regex flag; the flags are {' '.join(LETTERS)}", span.source.span(index))
     parameters = _parameters(span.source.span(span.end - len(settings), span.end)) if brace else {}
@@ -42,6 +45,8 @@ def _parameters(span: Span) -> dict[str, int]:
         if found[1] not in _PARAMETERS:
             hint = suggestion(found[1], _PARAMETERS) or f"; the parameters are {', '.join(_PARAMETERS)}"
             raise Error(f"`{found[1][:40]}` is not a parameter{hint}", where)
+        if found[1] in parameters:
+            raise Error(f"`{found[1]}` is given twice", where)
         parameters[found[1]] = int(found[2])
     for name in ("min_offset", "min_length"):
         if (least := parameters.get(name, 0)) > (most := parameters.get("max_offset", least)):

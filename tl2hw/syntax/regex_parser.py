@@ -19,7 +19,9 @@ _COMMENT = re.compile(r"\(\?#[^)]*\)")
 _FLAGS = re.compile(r"\?([imsux]*)(?:-([imsux]*))?([:)])")
 _VERB = re.compile(r"\(\*(UTF8?|UCP)\)")
 _NAMED = re.compile(r"\?(?:P?<([A-Za-z_]\w*)>|'([A-Za-z_]\w*)')")
-_REFERENCE = re.compile(r"\\(?:g\{(\w+)\}|g([0-9]+)|k[<{'](\w+)[>}']|([1-9][0-9]{0,8}))|\(\?P=(\w+)\)")
+_REFERENCE = re.compile(r"\\(?:g\{(-?\w+)\}|g(-?[0-9]+)|k[<{'](\w+)[>}']|([1-9][0-9]{0,8}))|\(\?P=(\w+)\)")
+_CONDITION = re.compile(r"\?(?:\([\w<>'&+-]+\)|(?=\(\?<?[=!]))")
+"""A look-around is left, to be read as the start of the first branch."""
 _LOOKS = {"?=": (True, False), "?!": (True, True), "?<=": (False, False), "?<!": (False, True)}
 _REFUSED_GROUPS = (
     (re.compile(r"\?\("), "conditional groups"),
@@ -38,6 +40,7 @@ class _Group:
     flags: frozenset[str]
     look: tuple[bool, bool] | None = None
     is_atomic: bool = False
+    is_conditional: bool = False
     names: tuple[str, ...] = ()
     """The number and the name by which a back-reference would call it."""
     options: list[p.Pattern] = field(default_factory=list)
@@ -89,8 +92,8 @@ class Parser(LeafReader):
                 group.add(self.literal(self.take_code(), start), start)
             elif self.take("|"):
                 group.end_option()
-            elif reference := self._reference():
-                group.add(reference, start)
+            elif stand_in := self._stand_in():
+                group.add(stand_in, start)
             elif self.take("("):
                 stack.extend(self._open(group, start))
                 self.limits.check("nesting", len(stack) - 1, "the depth of nesting", self.span(start))
@@ -121,18 +124,20 @@ class Parser(LeafReader):
         self.last_literal = None, 0
         if self.prefilter:
             self.prefilter.capture(group.names, body)
+            if group.is_conditional:
+                return self.prefilter.stand_in(body if group.options[1:] else p.Choice((body, p.EMPTY)))
         if group.look:
             look = p.Look(body, *group.look)
-            if look.negated and self.prefilter and self.prefilter.is_widened(body):
-                return self.prefilter.stand_in(p.EMPTY)
-            return look
+            return self.prefilter.look(look) if self.prefilter else look
         return self._atomic(body, group.start) if group.is_atomic else body
 
     def _atomic(self, body: p.Pattern, start: int) -> p.Pattern:
-        return body if self.prefilter and self.prefilter.is_widened(body) else Atomic(body, self.span(start))
+        return self.prefilter.stand_in(body) if self.prefilter else Atomic(body, self.span(start))
 
-    def _reference(self) -> p.Pattern | None:
-        """A stand-in for the back-reference that stands here, if the rule is a prefilter."""
+    def _stand_in(self) -> p.Pattern | None:
+        """For the back-reference or the grapheme cluster that stands here, if the rule is a prefilter."""
+        if self.prefilter and self.take("\\X"):
+            return self.prefilter.stand_in(p.Repeat(self._symbol(self.mode.any), 1, None))
         if not self.prefilter or not (found := _REFERENCE.match(self.text, self.at)):
             return None
         if found[4] and int(found[4]) > max(9, self.captures):
@@ -151,6 +156,8 @@ class Parser(LeafReader):
                 return [_Group(start, outer.flags, look)]
         if self.take("?>"):
             return [_Group(start, outer.flags, is_atomic=True)]
+        if self.prefilter and self.take_match(_CONDITION):
+            return [_Group(start, outer.flags, is_conditional=True)]
         if found := self.take_match(_FLAGS):
             if "xx" in found[1]:
                 raise self.unsupported("doubled `x` flags", start)

@@ -1,11 +1,14 @@
-"""Under the flag `P` a rule may match more than its pattern, so back-references get a regular stand-in."""
+"""Under the flag `P` a rule may match more than its pattern, so what a circuit cannot match gets a wider stand-in."""
 
 from __future__ import annotations
+
+import math
 
 from ..logic import pattern as p
 from ..logic.domain import BYTE
 from ..logic.formula import Member
 from ..logic.regex.nodes import Character
+from ..logic.regex.widths import Widths
 from .charsets import Mode
 
 
@@ -31,8 +34,13 @@ class Prefilter:
         self._stand_ins.add(marked)
         return marked
 
-    def is_widened(self, pattern: p.Pattern) -> bool:
-        """Negating such a pattern, or committing to its first match, would lose matches."""
+    def look(self, look: p.Look) -> p.Pattern:
+        """Left out if it has no bound ahead, or if it negates a stand-in, which would lose matches."""
+        if (look.ahead and Widths()(look.body).most == math.inf) or (look.negated and self._is_widened(look.body)):
+            return self.stand_in(p.EMPTY)
+        return look
+
+    def _is_widened(self, pattern: p.Pattern) -> bool:
         return bool(self._stand_ins) and not self._stand_ins.isdisjoint(p.subpatterns(pattern))
 
 

@@ -16,11 +16,15 @@ from ..logic.spec import Rule, Spec
 from .combinations import parse_combination
 from .options import DEFAULT_OPTIONS, ReadOptions
 from .regex import Symbols, read_regex, within_offsets
-from .regex_flags import Flags, parse_flags
+from .regex_atoms import STRAY_BYTE
+from .regex_flags import LETTERS, Flags, parse_flags
+from .regex_size import check_size
 
 _LINE = re.compile(r"^[^\S\n]*(\S(?:.*\S)?)", re.MULTILINE)
 _OPENING = re.compile(r"(?:([0-9]+|\w+(?=:/(?!/)))\s*:\s*)?/")
 _PATH = re.compile(r"/[\w./-]+")
+_ODD_ID = re.compile(rf"([\w.-]+):/(?!/).*/[{LETTERS}]*(?:\{{.*\}})?")
+_NUMBERED = re.compile(r"[0-9]+\s*:\s*/")
 
 
 @dataclass(eq=False)
@@ -38,6 +42,12 @@ class _Line:
 
     def has(self, flag: str) -> bool:
         return flag in self.flags.letters
+
+
+def is_rule_list(source: Source) -> bool:
+    """Whether it begins with a numbered rule, as no spec or formula can."""
+    first = next(_texts(source), None)
+    return bool(first and _NUMBERED.match(first[1]))
 
 
 def parse_rules(source: Source, limits: Limits, options: ReadOptions = DEFAULT_OPTIONS) -> Spec:
@@ -62,17 +72,24 @@ def parse_rules(source: Source, limits: Limits, options: ReadOptions = DEFAULT_O
         raise Errors(errors) if errors[1:] else errors[0]
     if not rules:
         raise Error("every rule has the flag `Q`, so there are no outputs", lines[0].flags.span)
-    warnings = tuple(text for line in lines if line in wanted for text in _warnings(line))
+    outputs = {rule.name for rule in rules}
+    warnings = tuple(text for line in lines if line in wanted for text in _warnings(line, outputs))
     return Spec(Domain(), tuple(rules), limits, warnings=warnings)
 
 
-def _warnings(line: _Line) -> list[str]:
-    return [warning(f"skipped `{line.name}`: {line.error.message}", line.error.where)] if line.error else line.warnings
+def _warnings(line: _Line, outputs: set[str]) -> list[str]:
+    if not line.error:
+        return line.warnings
+    skipped = f"one of the rules called `{line.name}`" if line.name in outputs else f"`{line.name}`"
+    return [warning(f"skipped {skipped}: {line.error.message}", line.error.where)]
+
+
+def _texts(source: Source) -> Iterator[re.Match[str]]:
+    return (text for text in _LINE.finditer(source.text) if not text[1].startswith("#"))
 
 
 def _lines(source: Source) -> Iterator[_Line]:
-    texts = (text for text in _LINE.finditer(source.text) if not text[1].startswith("#"))
-    for number, text in enumerate(texts):
+    for number, text in enumerate(_texts(source)):
         start, end = text.span(1)
         opening = _OPENING.match(source.text, start, end)
         if not opening and _ends_in_backslash(text[1]) and source.text.startswith(" ", end):
@@ -82,7 +99,17 @@ def _lines(source: Source) -> Iterator[_Line]:
         line = _Line(f"r{label or number}", bool(label), span, span, no_flags)
         if opening:
             _split(line, opening.end())
+        elif odd := _ODD_ID.fullmatch(span.text):
+            cause = f"`{odd[1][:40]}` is no id, which has only letters, digits and `_`"
+            line.warnings.append(warning(f"{cause}, so the whole line is read as a regex", span))
+        if stray := STRAY_BYTE.search(source.text, start, end):
+            cause = f"this byte is not UTF-8, so it matches only `{_spelled(stray[0])}`"
+            line.warnings.append(warning(f"{cause}; write that, or save the file as UTF-8", source.span(stray.start())))
         yield line
+
+
+def _spelled(text: str) -> str:
+    return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
 
 
 def _ends_in_backslash(text: str) -> bool:
@@ -140,7 +167,10 @@ class _Reader:
             raise Error(f"rules with one id must agree on the flag `H`, but line {first.span.line} differs", line.span)
         if line.has("C"):
             return self._combination(line)
-        return read_regex(line.body, line.flags, Symbols.of_bytes(), self.limits, self.utf8, line.warnings)
+        pattern = read_regex(line.body, line.flags, Symbols.of_bytes(), self.limits, self.utf8, line.warnings)
+        if "{" in line.span.text:  # Only counts and parameters make a rule much larger than its text.
+            check_size(pattern, self.limits, line.span)
+        return pattern
 
     def _combination(self, line: _Line) -> p.Pattern:
         if line.flags.letters - set("CHOQ") or line.flags.parameters.keys() - {"min_offset", "max_offset"}:
@@ -173,5 +203,5 @@ class _Reader:
         lines = [line for line in group if not line.error and not line.has("Q")]
         if not lines:
             return None
-        text = " | ".join(f"/{line.body.text}/{line.flags.span.text}" for line in lines)
+        text = " | ".join(f"/{_spelled(line.body.text)}/{line.flags.span.text}" for line in lines)
         return Rule("match", lines[0].name, p.Ends(self._join(lines)), text, lines[0].span)
