@@ -110,6 +110,20 @@ def test_a_design_gets_no_advice_to_declare_an_input(cli, ports, condition, text
     assert message in printed and "declare" not in printed
 
 
+@pytest.mark.parametrize("engine", ["reference", "numpy", "jit"])
+def test_assertions_whose_signals_were_not_dumped_can_be_skipped(cli, engine):
+    source = """module m(input clk, input [7:0] mem [2], input a, input [3:0] d, input late);
+      p: assert property (@(posedge clk) !$isunknown(mem[1]) && mem[0] == 0);
+      q: assert property (@(posedge clk) disable iff (d == 1) a |=> d > 2);
+      r: assert property (@(posedge clk) late);
+    endmodule"""
+    arguments = ("run", "m.sv", "x.csv", "--skip-unsupported", "--json", "--engine", engine)
+    result = cli(*arguments, m_sv=source, x_csv="a,d\n1,0\n1,3\n1,2\n0,1\n")
+    assert json.loads(result.stdout) == {"q": [2]}
+    assert "skipped: `p`: the trace has no signal `mem[0]`" in result.stderr and "skipped: `r`" in result.stderr
+    assert "a column for" in cli(*arguments, x_csv="other\n1\n", status=2).stderr
+
+
 def test_matches_that_must_not_hold(cli):
     cli("run", "-e", "a & b", "x.csv", "--check", x_csv="a,b\n1,0\n0,1\n")
     cli("run", "-e", "a | b", "x.csv", "--check", status=1)

@@ -140,8 +140,8 @@ def test_a_mistaken_option_gets_advice(cli, options, message):
 
 def random_dump(rng):
     """The text, the signals' widths, and their levels just before each rising edge."""
-    codes = ["b", "#", "$", "0", "r1", "long_code_1", "long_code_2", "long_cod"]
-    widths = [rng.choice([1, 1, 3, 8, 64, 65, 130]) for _ in codes]
+    codes = ["b", "#", "$", "0", "r1", *rng.choice([["r1~"], ["long_code_1", "long_code_2", "long_cod"]])]
+    widths = [rng.choice([1, 1, 3, 8, 63, 64, 65, 130]) for _ in codes]
     text = "$var wire 1 ! clk $end\n"
     text += "".join(f"$var wire {w} {code} s{n} $end\n" for n, (w, code) in enumerate(zip(widths, codes, strict=True)))
     text += "$enddefinitions $end\n#0 0!\n"

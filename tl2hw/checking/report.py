@@ -19,6 +19,12 @@ _EXAMPLES = 20
 OPEN_AT_END = "still open when the trace ends"
 
 
+def signals_read(rule: Rule, domain: Domain) -> list[Field]:
+    """To ask whether a signal is X is to read it."""
+    read = {field.unknown_of or field.name for field in fields_read(rule.formula, domain)}
+    return [field for field in domain.fields if field.name in read]
+
+
 @dataclass
 class Tally:
     """One output."""
@@ -45,8 +51,7 @@ class Tally:
 
     @cached_property
     def fields(self) -> list[Field]:
-        read = {x.unknown_of or x.name for x in fields_read(self.rule.formula, self.domain)}
-        return [x for x in self.domain.fields if x.name in read]
+        return signals_read(self.rule, self.domain)
 
     @property
     def is_checked(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -13,8 +14,9 @@ from ..checking.evaluation import Stretch
 from ..checking.junit import junit_xml
 from ..checking.summary import summary
 from ..checking.trace_check import TraceCheck, conclude
+from ..checking.undumped import without_undumped
 from ..files import write_files
-from ..traces.inputs import Input
+from ..traces.inputs import Input, signal_names
 from ..traces.trace import Reading, Trace
 from .run_output import print_lines, print_positions, print_totals
 from .run_starts import print_starts
@@ -61,6 +63,10 @@ def run(
     given.protect([junit] if junit else [])
     if len(given.specs) > 1 and (given.paths[0].is_fifo() or str(given.paths[0]) == "-"):
         raise click.UsageError("a pipe can be read only once, so pick one of the design's clocks with --clock")
+    if given.skip_unsupported and given.spec.top is not None:
+        kept, skipped = without_undumped(given.specs, signal_names(given.paths[0], how.scope))
+        given = replace(given, specs=kept)
+        _warn(skipped)
     criteria = criteria_of(given.specs, forbid) if checking or junit else Criteria()
     if checking and not (criteria.forbidden or criteria.required):
         raise click.UsageError("nothing here can fail: a check needs a `monitor`, `assert`, `match` or `accept`")

@@ -36,8 +36,9 @@ class _Track:
         self.unknown = np.concatenate([self.unknown[:, -1:], changes.unknown], axis=1)
 
     def after(self, steps: Rows) -> Rows:
-        """Which of its values it has at the end of each step."""
-        return np.searchsorted(self.steps, steps, "right")
+        """Which of its values it has at the end of each step, from -1 on."""
+        changes_before = np.cumsum(np.bincount(self.steps + 1, minlength=steps.max(initial=0) + 2))
+        return changes_before[steps + 1]
 
 
 class _Latch:
@@ -178,9 +179,9 @@ class Sampler:
         bits, unknown = (np.zeros((word_count(self.domain.bits), len(steps)), np.uint64) for _ in range(2))
         for track in tracks:
             picks = track.after(steps)
-            place(bits, track.bits[:, picks], track.field.offset)
+            place(bits, track.bits.take(picks, axis=1), track.field.offset)
             if track.unknown.any():
-                place(unknown, track.unknown[:, picks], track.field.offset)
+                place(unknown, track.unknown.take(picks, axis=1), track.field.offset)
         return bits, unknown
 
     def _holds(self, condition: Condition, count: int) -> Bits:

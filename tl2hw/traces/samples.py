@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..logic.frames import Piece, rows
 from .changes import Value
 from .literals import spell_value
 
-_GATHERED_SAMPLES = 1 << 16
+_GATHERED_SAMPLES = 1 << 18
 _GATHERED_BYTES = 1 << 22
 
 
@@ -44,7 +45,10 @@ class Samples:
         return Value(bits, field.read(int.from_bytes(self.unknown[row].tobytes(), "little")))
 
     def unknown_rows(self, field: Field) -> NDArray[np.int64]:
-        return rows() if self.unknown is None else np.flatnonzero(bit_columns(self.unknown, field).any(axis=1))
+        if self.unknown is None:
+            return rows()
+        mask = ((1 << field.width) - 1 << field.offset).to_bytes(self.unknown.shape[1], "little")
+        return np.flatnonzero(reduce(np.bitwise_or, (self.unknown[:, at] & x for at, x in enumerate(mask) if x)))
 
     def filled(self, domain: Domain, level: int) -> Lanes:
         """The lanes with `level` for each X and Z, and with the fields that `$isunknown` reads."""

@@ -61,7 +61,8 @@ class Selection:
 
     def ambiguity(self) -> Error:
         listed = ", ".join(scope or '""' for scope in self.scopes[:8])
-        return self._error(f"the signals are in several scopes; pick one of {listed} with `--scope`")
+        every = "" if self.wanted.top is None else ", or give the test bench too, to check every instance"
+        return self._error(f"the signals are in several scopes; pick one of {listed} with `--scope`{every}")
 
     def _error(self, message: str) -> Error:
         return Error(message, self.recording.name)
@@ -92,7 +93,7 @@ class Selection:
         readers = [f"`{rule.name}`" for rule in self.wanted.rules if fields_read(rule.formula, domain)]
         listed = ", ".join(readers[:3]) + (f" and {len(readers) - 3} more" if readers[3:] else "")
         array = " (simulators leave arrays out unless asked)" if field.name.endswith("]") else ""
-        return f", for {listed}; dump it{array}, or pick other assertions with `--rule`" if readers else ""
+        return f", for {listed}; dump it{array}, or pass `--skip-unsupported`" if readers else ""
 
     def _named_scopes(self) -> list[str]:
         scopes = list(self.names.scopes) or [""]

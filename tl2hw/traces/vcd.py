@@ -19,7 +19,7 @@ from ..logic.frames import Rows
 from .changes import Changes, Probe, Recording, Steps, Value
 from .literals import parse_bus, parse_real, parse_text
 from .vcd_header import Header, Text
-from .vcd_tokens import CODE, KEYWORD, OTHER, SCALAR, TIME, VALUE, BadWord, Words, code_key
+from .vcd_tokens import CODE, KEYWORD, OTHER, SCALAR, TIME, VALUE, BadWord, Codes, Words, code_key, scalar_levels
 
 _SECTIONS = (b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff")
 _ILA_MARKERS = {"_TRIGGER", "_WINDOW", "_GAP"}
@@ -33,7 +33,7 @@ class Vcd(Recording):
         self.variables, self.timescale = header.variables, header.timescale
         self.is_capture = {variable.name for variable in self.variables} >= _ILA_MARKERS
         self.codes = {variable.code for variable in self.variables}
-        self.keys = np.unique(np.array([0, *map(code_key, self.codes)], np.uint64))
+        self.declared = Codes(self.codes)
         self.now: Any = 0
         self.after_gap = False
 
@@ -122,19 +122,18 @@ class Vcd(Recording):
         coded = np.flatnonzero((kinds == SCALAR) | (kinds == CODE)) + start
         scalar = words.kinds[coded] == SCALAR
         starts, ends = words.starts[coded] + scalar, words.ends[coded]
-        keys = words.keys(starts, ends)
-        numbers = np.searchsorted(self.keys, keys, "right") - 1
-        for index in np.flatnonzero(self.keys[numbers] != keys)[:1]:
+        numbers = self.declared.numbers(words.keys(starts, ends))
+        for index in np.flatnonzero(numbers == 0)[:1]:
             code = words.data[starts[index] : ends[index]][:60].decode(errors="replace")
             raise self._error(f"no `$var` declares the code `{code}`", coded[index])
-        wanted = np.searchsorted(self.keys, np.array([code_key(x.variable.code) for x in probes], np.uint64))
-        slots = np.full(len(self.keys), len(probes), np.min_scalar_type(len(probes)))
+        wanted = self.declared.numbers(np.array([code_key(x.variable.code) for x in probes], np.uint64))
+        slots = np.full(len(self.declared.keys), len(probes), np.min_scalar_type(len(probes)))
         slots[wanted] = np.arange(len(probes))
-        order = np.argsort(slots[numbers], kind="stable")
-        bounds = np.concatenate([[0], np.cumsum(np.bincount(slots[numbers], minlength=len(probes)))])
-        step_of = np.zeros(stop - start + 1, np.int64)
-        step_of[stamps - start] = 1
-        np.cumsum(step_of, out=step_of)
+        slot_of = slots.take(numbers)
+        order = np.argsort(slot_of, kind="stable")
+        bounds = np.searchsorted(slot_of[order], np.arange(len(probes) + 1, dtype=slots.dtype))
+        step_sizes = np.diff(np.searchsorted(coded, stamps), prepend=0, append=len(coded))
+        step_of, marks = np.repeat(np.arange(len(step_sizes)), step_sizes), words.marks[coded]
         changes = []
         for probe, slot in zip(probes, slots[wanted].tolist(), strict=True):
             own, code = order[bounds[slot] : bounds[slot + 1]], probe.variable.code
@@ -142,7 +141,10 @@ class Vcd(Recording):
                 own = own[ends[own] - starts[own] == len(code)]
                 for at in range(8, len(code), 8):
                     own = own[words.keys(starts[own] + at, ends[own]) == code_key(code[at:])]
-            changes.append(self._changes(probe, step_of[coded[own] - start], coded[own] - ~scalar[own]))
+            if probe.field.width == 1 and scalar[own].all():
+                changes.append(Changes(step_of[own], *scalar_levels(marks[own])))
+            else:
+                changes.append(self._changes(probe, step_of[own], coded[own] - ~scalar[own]))
         after_gap, self.after_gap = self.after_gap, False
         return Steps(times[first : last + 1], changes, after_gap)
 
@@ -150,7 +152,7 @@ class Vcd(Recording):
         """`values` are the words that hold them."""
         words, field = self.words, probe.field
         starts = words.starts[values]
-        marks = words.bytes[starts] | 0x20
+        marks = words.marks[values] | 0x20
         if field.real or ((marks == ord("r")) | (marks == ord("s"))).any():
             return self._one_by_one(probe, steps, values)
         vector = marks == ord("b")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..logic.frames import Rows
@@ -26,12 +26,13 @@ _LEVELS = np.full(256, _INVALID, np.uint8)
 for _level, _marks in ((0, b"0lL"), (_ONE, b"1hH"), (_UNKNOWN, b"xXuUwW-"), (_UNKNOWN | _ONE, b"zZ")):
     _LEVELS[list(_marks)] = _level
 
-_LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
+_LOW_BITS = np.array([(1 << count) - 1 for count in range(65)], np.uint64)
+_LOW_BYTES = _LOW_BITS[::8].copy()
 _REMARKS = (b"$comment", b"$attrbegin")
 _COMMENT = re.compile(rb"(?<!\S)\$(?:comment|attrbegin)(?!\S).*?(?:(?<!\S)\$end(?!\S)|\Z)", re.DOTALL)
 _TIME = re.compile(rb"[0-9]{1,40}(?:\.[0-9]{0,40})?(?:[eE]\+?[0-9]{1,2})?")
 _LONGEST_TIME = 18
-_CELLS_AT_ONCE = 1 << 22
+_LARGEST_TABLE = 1 << 23
 
 
 class BadWord(Exception):
@@ -51,7 +52,8 @@ class Words:
         self.bytes = np.frombuffer(data + b" " * 8, np.uint8)
         edges = np.flatnonzero(np.diff(self.bytes > 32, prepend=False))
         self.starts, self.ends = edges[0::2].copy(), edges[1::2].copy()
-        self.kinds = kinds = _KINDS[self.bytes[self.starts]]
+        self.marks = self.bytes[self.starts]
+        self.kinds = kinds = _KINDS.take(self.marks)
         kinds[(kinds == SCALAR) & (self.ends - self.starts == 1)] = VALUE
         # A code can look like a value, so in a row of such words every other one is a code.
         values = np.flatnonzero(kinds == VALUE)
@@ -61,16 +63,11 @@ class Words:
         kinds[values[values + 1 < len(kinds)] + 1] = CODE
 
     @cached_property
-    def _levels(self) -> NDArray[np.uint8]:
-        return np.frombuffer(self.data.translate(_LEVELS.tobytes()), np.uint8)
-
-    def _last_levels(self, ends: Rows, span: int) -> NDArray[Any]:
-        """The `span` levels before each of `ends`, which are in order, from the last back."""
-        if span == 1:
-            return self._levels[ends - 1, None]
-        short = max(0, span - int(ends[0]))
-        levels = np.pad(self._levels, (short, 0)) if short else self._levels
-        return sliding_window_view(levels, span)[ends + short - span][:, ::-1]
+    def _planes(self) -> dict[int, NDArray[np.uint64]]:
+        """For each flag of a level, a bit for each byte of the text, from the top bit down, after a word of padding."""
+        padded = bytes(64) + self.data.translate(_LEVELS.tobytes()) + bytes(64 - len(self.data) % 64)
+        levels = np.frombuffer(padded, np.uint8)
+        return {flag: np.packbits(levels & flag).view(">u8").astype(np.uint64) for flag in (_ONE, _UNKNOWN, _INVALID)}
 
     def text(self, word: int) -> bytes:
         return self.data[self.starts[word] : self.ends[word]]
@@ -78,7 +75,7 @@ class Words:
     def keys(self, starts: Rows, ends: Rows) -> Numbers:
         """`code_key` of each stretch."""
         every = np.ndarray(len(self.data) + 1, "<u8", self.bytes, strides=(1,))
-        return every[starts] & _LOW_BYTES[np.minimum(ends - starts, 8)]
+        return every[starts] & _LOW_BYTES.take(ends - starts, mode="clip")
 
     def times(self, words: Rows) -> NDArray[Any]:
         starts, ends = self.starts[words] + 1, self.ends[words]
@@ -99,33 +96,50 @@ class Words:
 
     def levels(self, words: Rows, starts: Rows, ends: Rows, width: int) -> tuple[Numbers, Numbers]:
         """The bits and the unknown bits of each stretch of levels, extended on the left as VCD says."""
-        bits, unknown = (np.zeros((len(words), 8 * word_count(width)), np.uint8) for _ in range(2))
         sizes = ends - starts
         for index in np.flatnonzero(sizes > width):
             # Some tools pad a value with zeros.
             if self.data[starts[index] : ends[index] - width].strip(b"0"):
                 raise BadWord(words[index])
-        if len(empty := np.flatnonzero(sizes == 0)):
-            raise BadWord(words[empty[0]])
-        leading = self._levels[starts]
-        padding = np.where(leading & _UNKNOWN, leading, 0)
-        span = width if padding.any() else min(width, int(sizes.max(initial=1)))
-        at_once = max(1, _CELLS_AT_ONCE // span)
-        for start in range(0, len(words), at_once):
-            part = slice(start, start + at_once)
-            cells = self._last_levels(ends[part], span)
-            if span > 1:
-                small = np.min_scalar_type(span)
-                beyond = np.arange(span, dtype=small) >= np.minimum(sizes[part, None], span).astype(small)
-                cells = cells * ~beyond | padding[part, None] * beyond
-            worst = cells.max()
-            if worst >= _INVALID:
-                raise BadWord(words[part][np.flatnonzero((cells >= _INVALID).any(axis=1))[0]])
-            bits[part, : (span + 7) // 8] = _pack(cells & _ONE)
-            if worst >= _UNKNOWN:
-                unknown[part, : (span + 7) // 8] = _pack(cells >> 1)
-        return bits.view("<u8").T, unknown.view("<u8").T
+        lows = 64 * np.arange(word_count(width))[:, None]
+        given = _LOW_BITS[np.clip(sizes - lows, 0, 64)]
+        stops = np.maximum(ends - lows, 0)
+        places, shifts = stops >> 6, (stops & 63).astype(np.uint64)
+
+        def flagged(flag: int) -> Numbers:
+            plane = self._planes[flag]
+            return (plane[places] << shifts | plane[1:][places] >> (np.uint64(64) - shifts)) & given
+
+        for index in np.flatnonzero(flagged(_INVALID).any(axis=0) | (sizes == 0))[:1]:
+            raise BadWord(words[index])
+        bits, unknown = flagged(_ONE), flagged(_UNKNOWN)
+        if unknown.any():
+            leading = _LEVELS[self.bytes[starts]]
+            extension = (_LOW_BITS[np.minimum(width - lows, 64)] & ~given) * (leading & _UNKNOWN != 0)
+            unknown |= extension
+            bits |= extension * (leading & _ONE)
+        return bits, unknown
 
 
-def _pack(cells: NDArray[Any]) -> NDArray[np.uint8]:
-    return cells if cells.shape[1] == 1 else np.packbits(cells, axis=1, bitorder="little")
+def scalar_levels(marks: NDArray[np.uint8]) -> tuple[Numbers, Numbers]:
+    """The bit and the unknown bit of SCALAR words, from their marks."""
+    levels = _LEVELS.take(marks)[None]
+    return (levels & _ONE).astype(np.uint64), (levels // _UNKNOWN).astype(np.uint64)
+
+
+class Codes:
+    """Numbers the declared codes from 1, by their keys."""
+
+    def __init__(self, codes: Iterable[bytes]) -> None:
+        self.keys = np.unique(np.array([0, *map(code_key, codes)], np.uint64))
+        # Most tools' codes are short enough to index a table, which is several times faster than a search.
+        self._table = np.zeros(int(self.keys[-1]) + 2, np.int32) if self.keys[-1] < _LARGEST_TABLE else None
+        if self._table is not None:
+            self._table[self.keys] = np.arange(len(self.keys))
+
+    def numbers(self, keys: Numbers) -> NDArray[Any]:
+        """0 for a key that was not declared."""
+        if self._table is not None:
+            return self._table[np.minimum(keys, len(self._table) - 1).view(np.int64)]
+        found = np.searchsorted(self.keys, keys, "right") - 1
+        return np.where(self.keys[found] == keys, found, 0)
