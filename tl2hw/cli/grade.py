@@ -12,12 +12,15 @@ from ..errors import Error
 from ..files import write_files
 from .shared import PATH, POSITIVE, timeout_option
 
+# More checks than the cores that we may use would eat into each other's time limit.
+_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
 
 @click.command()
 @click.argument("lab_path", metavar="LAB", type=PATH)
 @click.argument("places", metavar="SUBMISSIONS...", type=PATH, nargs=-1, required=True)
 @click.option("-o", "--output", "folder", type=PATH, default="build/grades", show_default=True, metavar="DIR")
-@click.option("-j", "--jobs", type=POSITIVE, default=os.cpu_count() or 1, help="Checks at once.  [default: the cores]")
+@click.option("-j", "--jobs", type=POSITIVE, default=_CORES, help="Checks at once.  [default: the cores]")
 @timeout_option(60)
 def grade(lab_path: Path, places: tuple[Path, ...], folder: Path, jobs: int, timeout: float) -> None:
     """Judge answers to a lab by simulation and proof. Write grades.csv, and feedback for each student.
@@ -37,7 +40,7 @@ def grade(lab_path: Path, places: tuple[Path, ...], folder: Path, jobs: int, tim
     submissions, marked = find_submissions(places, lab.suffixes), []
     for submission, mark in zip(submissions, mark_all(lab, submissions, timeout, jobs), strict=True):
         marked.append((submission, mark))
-        said = printable(mark.feedback) if len(submissions) == 1 else reason(mark)
+        said = printable(mark.feedback).replace("\n", "\n\t\t") if len(submissions) == 1 else reason(mark)
         click.echo(f"{mark.verdict}\t{printable(submission.name)}\t{said}")
     files = report_files(marked, folder)
     write_files(files)

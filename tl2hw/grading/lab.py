@@ -40,6 +40,10 @@ class Lab:
 def load_lab(place: Path) -> Lab:
     """`place` is the file, or the folder that holds `lab.toml`."""
     path = place / "lab.toml" if place.is_dir() else place
+    if place.is_dir() and not path.exists():
+        raise Error(
+            "a lab needs a lab.toml, and this folder has none; the lab comes before the submissions", str(place)
+        )
     source = read_source(path)
 
     def at(key: str) -> Span:
@@ -62,7 +66,7 @@ def load_lab(place: Path) -> Lab:
     def one_of(key: str, *choices: str, default: str | None = None) -> str:
         if table.get(key, default) not in choices:
             raise Error(f"`{key}` must be " + " or ".join(f'"{choice}"' for choice in choices), at(key))
-        return table.get(key, default)
+        return str(table.get(key, default))
 
     answer, interface = one_of("answer", *_SUFFIXES), one_of("interface", "plain", "axis", default="plain")
     for key in _CIRCUIT_KEYS if answer == "formula" else ("operators",):

@@ -26,9 +26,9 @@ def printable(text: str) -> str:
 def reason(mark: Mark) -> str:
     """The line of the feedback that says most."""
     lines = printable(mark.feedback).splitlines() or [""]
-    return next((line for line in lines if re.search("error:|mismatch|failed|proved", line)), lines[0])[
-        :_LONGEST_REASON
-    ]
+    return next(
+        (line for line in lines if re.search("error:|mismatch|protocol fault|failed|proved|bounded", line)), lines[0]
+    )[:_LONGEST_REASON]
 
 
 def report_files(marked: Sequence[tuple[Submission, Mark]], folder: Path) -> dict[Path, str | bytes]:
