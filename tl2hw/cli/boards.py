@@ -70,7 +70,7 @@ def build(
     timeout: float,
 ) -> None:
     """Make a bitstream that matches what `tl2hw stream` sends over the board's UART, or what its switches say."""
-    from ..fpga import bitstream, pins
+    from ..fpga import bitstream, fit, pins
 
     if step_rate and not switches:
         raise click.UsageError("--step-rate needs --switches")
@@ -79,7 +79,10 @@ def build(
             raise click.UsageError("--switches takes one position at a time, so leave out -w")
         options = replace(options, width=1, interface="plain")
     platform = boards.platform_named(board)
+    options = replace(options, target=options.target or boards.target_of(platform))
     design = given.design(given.compilation(operators), options, name)
+    if device := boards.known_device(platform):
+        fit.require_hope(design, device)
     top = pins.switch_pins(design, platform, step_rate) if switches else pins.serial_pins(design, platform, baud)
     plan, clock_mhz = bitstream.prepare(platform, top), platform.default_clk_frequency / 1e6
     for signal, control in top.facts.get("wiring", {}).items():

@@ -5,16 +5,19 @@ from __future__ import annotations
 import importlib
 import inspect
 import pkgutil
+import re
 import warnings
 from functools import cache
 from typing import Any, Literal, TypeAlias
 
 from ..errors import Error, suggestion
+from ..hardware.options import Family
 from ..tools import optional
 from ..walk import postorder
+from .devices import FIT_DEVICES, Device
 
 Flow: TypeAlias = Literal["ice40", "ecp5", "gowin", "Vivado", "Quartus"]
-VENDOR_FLOWS = ("Vivado", "Quartus")
+VENDOR_FLOWS: tuple[Flow, ...] = ("Vivado", "Quartus")
 
 SHORT_NAMES = {
     "icebreaker": "ICEBreakerPlatform",
@@ -27,6 +30,8 @@ SHORT_NAMES = {
     "de10-lite": "DE10LitePlatform",
 }
 _GOWIN_FAMILIES = ("GW1NR-9C",)
+# Gowin's four-input LUTs and carry chains are closest to an ECP5's.
+_TARGETS: dict[Flow, Family] = {"ice40": "ice40", "ecp5": "ecp5", "gowin": "ecp5", "Vivado": "amd", "Quartus": "intel"}
 
 
 @cache
@@ -68,15 +73,31 @@ def flow_of(platform: Any) -> Flow | None:
 
     if isinstance(platform, GowinPlatform):
         return "gowin" if platform.family in _GOWIN_FAMILIES else None
-    if platform.toolchain in VENDOR_FLOWS:
-        return platform.toolchain
+    for flow in VENDOR_FLOWS:
+        if platform.toolchain == flow:
+            return flow
     if platform.device.startswith("iCE"):
         return "ice40"
     return "ecp5" if platform.device.startswith("LFE5") else None
 
 
 def device_of(platform: Any) -> str:
-    return platform.part if flow_of(platform) == "gowin" else platform.device
+    return str(platform.part if flow_of(platform) == "gowin" else platform.device)
+
+
+def target_of(platform: Any) -> Family:
+    """The family to map for."""
+    flow = flow_of(platform)
+    assert flow
+    return _TARGETS[flow]
+
+
+def known_device(platform: Any) -> Device | None:
+    """The board's FPGA, if its size is known."""
+    part = device_of(platform).lower()
+    if found := re.fullmatch(r"lfe5\w*-(\d+)f", part):
+        return FIT_DEVICES.get(f"ecp5-{found[1]}k")
+    return FIT_DEVICES.get(part.replace("ice40", "ice40-").removesuffix("i"))
 
 
 def resources(platform: Any, name: str) -> list[tuple[str, int]]:
