@@ -43,18 +43,6 @@ def weakest_class(language: Classification) -> tuple[str, bool]:
     return "any", certain
 
 
-def needs(language: Classification) -> str:
-    name, certain = weakest_class(language)
-    operators, hardware = LADDER[name]
-    if name == "solvable" and (primes := language.primes()):
-        operators += f" modulo {' and '.join(map(str, primes))}"
-    if name == "any" and certain:
-        operators += f", for {(language.witness('solvable') or Witness('', {}, (), ())).group}"
-    if not certain:
-        return f"It can be built from {operators} ({hardware}). Whether less would do is unknown within the limits."
-    return f"It needs {operators}: {hardware}."
-
-
 def spell(letters: Letters, word: Word) -> str:
     symbols = [letters.samples[letter] for letter in word]
     shown = letters.domain.spell_word(symbols[:200])

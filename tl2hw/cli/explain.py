@@ -53,7 +53,7 @@ def explain(
     )
     if output or svg_folder:
         drawn = [(story, pictures(story)) for story in stories]
-        title = "Formula" if given.names[0] == "-e" else Path(given.names[0]).name
+        title = shorten(spec.rules[0].text) if given.names[0] == "-e" else Path(given.names[0]).name
         files = {output: page(drawn, title, left_out)} if output else {}
         if svg_folder:
             for story, name, picture in ((story, *item) for story, named in drawn for item in named.items()):

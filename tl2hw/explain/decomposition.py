@@ -32,7 +32,7 @@ def decomposition_text(spec: Spec, allowed: Operators | None = None) -> str:
     """The formulas are proved equal to the rules' automata. The text is read back and run, to check the printing."""
     printer, lines = Printer(spec.domain, spec.outputs), declaration(spec.domain)
     for rules, found in decomposed(spec, allowed):
-        uses = f"it uses only {allowed}" if allowed else f"it needs {LADDER[found.kind][0]}"
+        uses = f"it uses only {allowed}" if allowed else f"it can be written with {LADDER[found.kind][0]}"
         kind = "not solvable" if found.kind == "any" else found.kind
         lines += ["", f"# {rules[0].name}: {uses}." if allowed else f"# {rules[0].name} is {kind}: {uses}."]
         lines += [f"# Level {number}: {level}." for number, level in enumerate(found.levels, 1)]

@@ -48,7 +48,10 @@ def _egg_boxes(classes: Classification) -> list[dict[str, Any]] | None:
 
 
 def _language(story: Story, language: Language) -> dict[str, Any]:
-    view: dict[str, Any] = {"name": language.name, "needs": story.needs(language), "classes": language.classes}
+    # Every second piece is code. The lines after the reason quote the user's letters, which may be backticks.
+    lines = story.needs(language)
+    needs = [line.split("`") if line.endswith(".") else [line] for line in lines]
+    view: dict[str, Any] = {"name": language.name, "needs": needs, "classes": language.classes}
     if classes := language.classes:
         view |= {
             "verdicts": [(name, classes.holds(name), MEANINGS[name]) for name in CLASSES],
@@ -76,7 +79,8 @@ def pictures(story: Story) -> dict[str, Picture]:
     inner = [row for row in shown[: -len(outputs)] if row.label != story.rule.text or row.bits != outputs[0].bits]
     found = {"waveform": waveform(story.symbol_rows(), [*inner, *outputs], story.options.width)}
     for language in story.languages:
-        if language.classes and (picture := automaton(language.classes.dfa, story.conditions)):
+        dfa = language.classes and language.classes.dfa
+        if dfa and len(dfa.moves) > 1 and (picture := automaton(dfa, story.conditions)):
             found[f"automaton-{language.name}"] = picture
     for node in nodes_of([story.rule.formula]):
         if isinstance(node, Product) and (picture := moves(node, story.conditions)):

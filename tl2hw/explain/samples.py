@@ -18,6 +18,7 @@ from ..walk import Recursion, postorder, unwind
 
 _LENGTH, _LONGEST = 14, 64
 _TRIES, _MOST_STATES = 60, 2000
+_MOVES_SHOWN = 8
 _WORDS = (b"ann", b"mail", b"42", b"2024", b"OK", b"GET", b"cat", b"dog", b" ")
 _READABLE = (string.ascii_lowercase + string.digits + string.printable).encode() + bytes(range(256))
 
@@ -48,13 +49,23 @@ def sample_word(runner: Runner, rule: Rule, dfas: Sequence[Dfa], symbols: Sequen
         score = (
             min(variety, len(set(word))) - abs(len(changes) - 4) + suspense - abs(len(word) - _LENGTH) / 4 - busyness
         )
-        return bool(changes), index < len(texts), score
+        # Each move that a word leaves out is a case that the picture does not show.
+        moves = 0 if texts else min(_MOVES_SHOWN, max((_moves_taken(dfa, word) for dfa in dfas), default=0))
+        return bool(changes), index < len(texts), score + 2 * moves
 
     return words[max(range(len(words)), key=merit)]
 
 
 def _changes(table: Bits) -> list[int]:
     return (np.flatnonzero((table[:, 1:] != table[:, :-1]).any(axis=0)) + 1).tolist()
+
+
+def _moves_taken(dfa: Dfa, word: Sequence[int]) -> int:
+    state, taken = 0, set()
+    for letter in map(dfa.letters.letter_of, word):
+        taken.add((state, letter))
+        state = dfa.moves[state][letter]
+    return len(taken)
 
 
 def _walk(dfa: Dfa, random: Random) -> list[int]:

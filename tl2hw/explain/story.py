@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..algebra.wording import LADDER, explain_witness, needs, weakest_class
+from ..algebra.report import needs
+from ..algebra.wording import LADDER, explain_witness, weakest_class
 from ..analysis.checker import Language, languages
 from ..artifacts import Artifacts
 from ..compiler.realise import effort
@@ -23,6 +24,10 @@ from .subformulas import subformulas
 from .vectors import Row, rows_of
 
 _EFFORT = 4
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 @dataclass
@@ -50,10 +55,14 @@ class Story:
         if (classes := language.classes) is None:
             return [f"Its class is unknown, because {language.note}."]
         name, certain = weakest_class(classes)
-        weaker = list(LADDER)[list(LADDER).index(name) - 1]
-        lines = [f"Class {'beyond solvable' if name == 'any' and certain else name}. {needs(classes)}"]
+        if certain:
+            lines = [f"Class {'beyond solvable' if name == 'any' else name}. {needs(classes)}"]
+        else:
+            bound = "" if name == "any" else f"It is {name}, so {LADDER[name][0]} would do. "
+            lines = [f"{bound}Its weakest class is unknown within these limits; `tl2hw classify` looks further."]
         if language.note:
             lines.append(f"Note: {language.note}.")
+        weaker = list(LADDER)[list(LADDER).index(name) - 1]
         if certain and name != "boolean" and (witness := classes.witness(weaker)):
             reason, *example = explain_witness(classes.dfa.letters, witness)
             lines += [f"With {LADDER[weaker][0]} it cannot be built: {reason}.", *example]
@@ -73,9 +82,9 @@ class Story:
         manifest = design.manifest
         luts, ffs = (sum(output["estimate"][kind] for output in manifest["outputs"]) for kind in ("luts", "ffs"))
         return [
-            f"At W = {self.options.width} the circuit uses the operators "
-            f"{', '.join(manifest['operators']) or '(none)'}, "
-            f"in {design.pipeline.schedule.count} stages; the latency at its ports is {manifest['latency']} clocks.",
+            f"At W = {self.options.width} the circuit uses {', '.join(manifest['operators']) or 'only gates'}, "
+            f"in {_counted(design.pipeline.schedule.count, 'stage')}; "
+            f"the latency at its ports is {_counted(manifest['latency'], 'clock')}.",
             f"Estimate, without the ports: {luts:,} LUTs and {ffs:,} flip-flops.",
             *(f"Chosen: {choice}." for choice in design.plan.choices[self.rule.name]),
         ]
@@ -127,7 +136,10 @@ class Story:
         ]
 
     def table(self) -> list[str]:
-        rows = [("position", [str(n % 10) for n in range(len(self.word))]), *self.symbol_rows()]
+        positions = range(len(self.word))
+        rows = [("position", [str(n % 10) for n in positions]), *self.symbol_rows()]
+        if len(positions) > 10:
+            rows.insert(0, ("", [str(n // 10 % 10) if n >= 10 else "" for n in positions]))
         rows += [(f"  {row.label}" if row.is_step else row.label, ["01"[bit] for bit in row.bits]) for row in self.rows]
         label, cell = max(len(name) for name, _ in rows), max(len(text) for _, cells in rows for text in cells)
         return [f"{name:{label}}  {' '.join(text.rjust(cell) for text in cells)}" for name, cells in rows]

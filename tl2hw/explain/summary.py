@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..algebra.wording import needs
+from ..algebra.report import needs
 from ..analysis.checker import languages
 from ..artifacts import Artifacts
 from ..compiler.realise import effort

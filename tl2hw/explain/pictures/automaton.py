@@ -8,11 +8,12 @@ from ...automata.mealy import Dfa
 from ...logic.formula import Map, Product
 from ...logic.reference import Evaluation
 from ..conditions import Conditions, is_timeless
-from .graphviz import BLUE, MUTED, PALE_BLUE, RED, Picture, label, svg
+from .graphviz import BLUE, CHARACTER_INCHES, MUTED, PALE_BLUE, RED, Picture, label, svg
 
 MOST_STATES = 24
 _MOST_EDGES, _MOST_POINTS = 120, 16
-_SHORT_LABEL = 14
+_SHORT_LABEL, _LOOP_LABEL = 14, 14
+_STATE_INCHES = 0.5
 _CROWDED_EDGES = 14
 _COLOURS = (BLUE, RED, "#116329", "#7a4b00", "#6f2da8", MUTED)
 
@@ -39,7 +40,7 @@ def automaton(dfa: Dfa, conditions: Conditions) -> Picture | None:
         caption += f" Where no edge says otherwise, {'; '.join(rules)}."
     if len(edges) > _MOST_EDGES:
         return None
-    lines = ["rankdir=LR; nodesep=0.3; ranksep=0.25;", "node [shape=circle, width=0.5, margin=0];"]
+    lines = ["rankdir=LR; nodesep=0.35;", f"node [shape=circle, width={_STATE_INCHES}, margin=0];"]
     lines += ["edge [arrowsize=0.7];", "start [shape=point, style=invis, width=0];", "start -> q0;"]
     for state, accepts in enumerate(dfa.accepting):
         lines.append(f'q{state} [peripheries=2, style=filled, fillcolor="{PALE_BLUE}"];' if accepts else f"q{state};")
@@ -49,7 +50,15 @@ def automaton(dfa: Dfa, conditions: Conditions) -> Picture | None:
         longest = max(leaving, key=lambda edge: len(texts[edge]))
         if len(leaving) > 1 and len(texts[longest]) > _SHORT_LABEL:
             texts[longest] = "else"
-    lines += [f"q{source} -> q{target} [label={label(text, width=22)}];" for (source, target), text in texts.items()]
+    # Graphviz leaves no room beside a state for the label of its loop.
+    widest = max(
+        (min(len(text), _LOOP_LABEL) for (source, target), text in texts.items() if source == target), default=0
+    )
+    lines.append(f"ranksep={max(0.25, widest * CHARACTER_INCHES - _STATE_INCHES + 0.2):.2f};")
+    for (source, target), text in texts.items():
+        # The way onwards is drawn straight, and the ways back go round it.
+        width, weight = _LOOP_LABEL if source == target else 22, 20 if target > source else 1
+        lines.append(f"q{source} -> q{target} [label={label(text, width=width)}, weight={weight}];")
     return Picture(svg("automaton", lines), caption)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,17 +10,19 @@ from typing import assert_never
 
 from ...hardware.pipeline import Pipeline
 from ...vector.ir import FALSE, GATES, TRUE, Node, Op, bitwise
-from ...walk import postorder
 from ..conditions import Conditions
-from .graphviz import INK, MUTED, PALE_BLUE, PALE_RED, PAPER, RED, Picture, label, svg
+from .graphviz import INK, MUTED, PALE_BLUE, PALE_RED, PAPER, RED, Picture, best_for_a_slide, label, svg
 
 _MOST_NODES, _MOST_BOXES = 3000, 60
-_ROOMY_BOXES, _WIDEST_ACROSS = 30, 7
+_ROOMY_BOXES, _FEW_BOXES = 30, 8
+_LONGEST_FORMULA = 60
+_SIGNS = {Op.AND: " & ", Op.OR: " | ", Op.XOR: " ^ "}
 _CAPTION = (
     "Every wire carries a bit for each of the {} positions of a beat. Blue boxes are the primitives. "
     "Red is feedback: the few bits that one beat hands to the next, and the only loops. "
     "Registers stand between the stages, and a ring on a wire inverts it."
 )
+_REPEATED = " A dark box is a condition on the input, and is repeated wherever it is read."
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,9 @@ class _Circuit:
         self.boxes = self._boxes(mixes_gates=False)
         if len(self.boxes) > _ROOMY_BOXES:
             self.boxes = self._boxes(mixes_gates=True)
+        # In a larger circuit, wires from the input would cross everything.
+        self.repeats_conditions = len(self.boxes) > _FEW_BOXES and bool(conditions.symbols)
+        self.texts = self._texts()
 
     def _truth_tables(self) -> dict[int, int]:
         """For what reads only the present position: bit n is its value on the n-th symbol."""
@@ -86,6 +92,41 @@ class _Circuit:
             elif op in GATES and all(arg in truth for arg in args):
                 truth[index] = gate(op, [truth[arg] for arg in args])
         return truth
+
+    def _condition(self, index: int, inverted: bool = False) -> str:
+        symbols = self.conditions.symbols
+        if not symbols:
+            return self.formulas.get(index, "condition")
+        return self.conditions.describe([x for n, x in enumerate(symbols) if self.truth[index] >> n & 1 != inverted])
+
+    def _texts(self) -> dict[int, str]:
+        """The spec's text for each box, or else a short formula of what the compiler made."""
+        found, prefixed = dict(self.formulas), set[int]()
+
+        def operand(index: int) -> str | None:
+            text = self._condition(index) if index in self.truth and self.conditions.symbols else found.get(index)
+            return f"({text})" if text and index not in prefixed and re.search(r" [^ ]+ ", text) else text
+
+        for box in filter(self._is_comparison, self.boxes):
+            if parts := re.fullmatch(r"(.*) [=!]= [^=]*", self.formulas.get(box, "")):
+                found.setdefault(min(self.sources(box)), parts[1])
+        for index in self.cone:
+            op, args, param, ahead = self.nodes[index]
+            if index in found or index in self.truth or ahead or op not in (*_SIGNS, Op.NOT, Op.SHIFT, Op.SINCE):
+                continue
+            if len(texts := [text for arg in args if (text := operand(arg))]) < len(args):
+                continue
+            if op is Op.SINCE:
+                text = f"O {texts[1]}" if args[0] == TRUE else " S ".join(texts)
+            elif op is Op.SHIFT:
+                text = f"Y {texts[0]}" if param == 1 else f"Y[{param}] {texts[0]}"
+            else:
+                text = f"!{texts[0]}" if op is Op.NOT else _SIGNS[op].join(texts)
+            if len(text) <= _LONGEST_FORMULA:
+                found[index] = text
+                if op in (Op.NOT, Op.SHIFT):
+                    prefixed.add(index)
+        return found
 
     def _through_wires(self, index: int) -> tuple[int, bool]:
         """What a wire comes from, and whether it is inverted on the way."""
@@ -118,6 +159,10 @@ class _Circuit:
     def _is_bundle(self, index: int) -> bool:
         return self.nodes[index].op in (Op.COUNT, Op.PRODUCT, Op.MACHINE)
 
+    def _is_comparison(self, box: int) -> bool:
+        """Of one count, product or state with a constant."""
+        return self._is_gate(box) and list(map(self._is_bundle, self.sources(box))) == [True]
+
     def sources(self, box: int) -> dict[int, bool]:
         if box in self.truth:
             return {}
@@ -143,14 +188,14 @@ class _Circuit:
                 latest[source] = min(latest[source], found[box])
         return found
 
-    def statements(self, box: int) -> Iterator[str]:
+    def statements(self, box: int, letters: int) -> Iterator[str]:
+        """`letters` is the width of a label."""
         node, formula = self.nodes[box], self.formulas.get(box, "")
         if box in self.truth:
-            holds = [x for n, x in enumerate(self.conditions.symbols) if self.truth[box] >> n & 1]
-            text = self.conditions.describe(holds) if self.conditions.symbols else formula or "condition"
-            yield f'n{box} [label={label(text)}, style="rounded,filled", fillcolor=white];'
+            yield f'n{box} [label={label(self._condition(box))}, style="rounded,filled", fillcolor=white];'
         elif primitive := _primitive(node, self.pipeline.options.width):
-            yield f'n{box} [label={label(primitive.title, formula)}, style=filled, fillcolor="{PALE_BLUE}"];'
+            text = label(primitive.title, self.texts.get(box, "") if primitive.state else formula, width=letters)
+            yield f'n{box} [label={text}, style=filled, fillcolor="{PALE_BLUE}"];'
             if primitive.state:
                 red = f'color="{RED}", fontcolor="{RED}"'
                 yield f'state{box} [label={label(primitive.state)}, {red}, style=filled, fillcolor="{PALE_RED}"];'
@@ -159,48 +204,52 @@ class _Circuit:
         else:
             ops = {self.nodes[index].op for index in self.boxes[box]}
             title = node.op.name.lower() if len(ops) == 1 else "gates"
-            if all(map(self._is_bundle, self.sources(box))):
-                title = "compare"
+            if self._is_comparison(box):
+                title, formula = "compare", formula.removeprefix(self.texts.get(min(self.sources(box)), "")).strip()
             elif box in self.plan.outputs.values():
                 formula = ""  # The output's name says it.
-            yield f'n{box} [label={label(title, formula)}, style="rounded,filled", fillcolor=white];'
+            yield f'n{box} [label={label(title, formula, width=letters)}, style="rounded,filled", fillcolor=white];'
 
     def fields_of(self, box: int) -> list[int]:
         bits = [node.param for index in self.plan.graph.cone([box]) if (node := self.nodes[index]).op is Op.INPUT]
         fields = self.plan.domain.fields
         return [n for n, field in enumerate(fields) if any(0 <= bit - field.offset < field.width for bit in bits)]
 
-    def dot(self) -> Iterator[str]:
+    def dot(self, across: bool) -> Iterator[str]:
         fields, stages = self.plan.domain.fields, self.stages()
+        letters = 16 if across and self.repeats_conditions else 26
+        roots = {self._through_wires(root)[0] for root in self.plan.outputs.values()}
+        repeated = {box for box in self.boxes if box in self.truth and box not in roots and self.repeats_conditions}
+        drawn = [box for box in self.boxes if box not in repeated]
         pins = {
             box: f"in{self.fields_of(box)[0]}"
-            for box in self.boxes
+            for box in drawn
             if self.nodes[box].op is Op.INPUT and fields[self.fields_of(box)[0]].width == 1
         }
-        depth: dict[int, int] = {}
-        for box in postorder(self.boxes, self.sources):
-            depth[box] = (box not in pins) + max(map(depth.__getitem__, self.sources(box)), default=0)
-        across = max(depth.values(), default=0) + 2 <= _WIDEST_ACROSS
-        yield f"rankdir={'LR' if across else 'TB'}; newrank=true; nodesep=0.3; ranksep=0.35; labeljust=l;"
+        yield f"rankdir={'LR' if across else 'TB'}; newrank=true; nodesep=0.3; ranksep=0.3; labeljust=l;"
         yield 'node [shape=box, height=0.3, width=0.4, margin="0.1,0.05"]; edge [arrowsize=0.7];'
         port = f'style=filled, fillcolor="{INK}", fontcolor=white'
-        for number in sorted({n for box in self.boxes if box in self.truth for n in self.fields_of(box)}):
+        for number in sorted({n for box in drawn if box in self.truth for n in self.fields_of(box)}):
             yield f"in{number} [label={label(fields[number].name)}, {port}];"
-        for stage in sorted({stage for box, stage in stages.items() if box not in pins}):
+        for stage in sorted({stages[box] for box in drawn if box not in pins}):
             waits = ", waits for the next beat" if stage in self.pipeline.schedule.holding else ""
             yield f'subgraph cluster{stage} {{ label="stage {stage}{waits}"; fontcolor="{MUTED}";'
             yield f'style="dashed,filled"; fillcolor="{PAPER}";'
-            members = (box for box in self.boxes if stages[box] == stage and box not in pins)
-            yield from (line for box in members for line in self.statements(box))
+            for box in (box for box in drawn if stages[box] == stage and box not in pins):
+                yield from self.statements(box, letters)
+                for source, inverted in self.sources(box).items():
+                    if source in repeated:
+                        text = label(self._condition(source, inverted), width=letters)
+                        yield f"n{source}_{box} [label={text}, {port}]; n{source}_{box} -> n{box};"
             yield "}"
 
         def wire(source: int, target: str, inverted: bool) -> str:
             return f"{pins.get(source, f'n{source}')} -> {target}{' [arrowhead=odotnormal]' if inverted else ''};"
 
-        for box in self.boxes:
+        for box in drawn:
             if box in self.truth and box not in pins:
                 yield from (f"in{number} -> n{box};" for number in self.fields_of(box))
-            yield from (wire(source, f"n{box}", inverted) for source, inverted in self.sources(box).items())
+            yield from (wire(x, f"n{box}", inverted) for x, inverted in self.sources(box).items() if x not in repeated)
         for number, (name, root) in enumerate(self.plan.outputs.items()):
             source, inverted = self._through_wires(root)
             constant = {FALSE: "always 0", TRUE: "always 1"}.get(source, "")
@@ -216,4 +265,5 @@ def circuit(pipeline: Pipeline, conditions: Conditions, formulas: Mapping[int, s
     drawing = _Circuit(pipeline, conditions, formulas)
     if len(drawing.boxes) > _MOST_BOXES:
         return None
-    return Picture(svg("circuit", list(drawing.dot())), _CAPTION.format(pipeline.options.width))
+    caption = _CAPTION.format(pipeline.options.width) + (_REPEATED if drawing.repeats_conditions else "")
+    return Picture(best_for_a_slide(*(svg("circuit", list(drawing.dot(across))) for across in (True, False))), caption)
