@@ -74,6 +74,8 @@ class Spec:
     """The clock that its assertions name, spelled as for `--clock`."""
     top: str | None = None
     """The module below which its signals are named."""
+    top_parameters: tuple[str, ...] = ()
+    """SystemVerilog conditions on the parameters of `top`, which an instance must meet for the rules to be its own."""
     text_advice: str | None = None
     """For a lone formula of bare words: how to search for them, in case the input turns out to be text."""
 
