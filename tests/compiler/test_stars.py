@@ -12,6 +12,9 @@ from tests.support.regexes import ends, random_text
     [
         ("c(ab)*c", "has a separator"),
         (r"a(cb+)+", "has a separator"),
+        (r"c( *\b[ab]{2,30}\b)+", "has a separator"),
+        ("c(a{0,40}cb{0,9}c)+", "2 interleaved sinces: each round"),
+        ("c([ab ]{0,40}c[ab]{0,9}cb?c)*[ab]", "3 interleaved sinces: each round"),
         ("c(a{1,40}b{0,9}c)+", "has a separator"),
         ("c(a{1,40}b{1,9})+c", "has a separator"),
         ("c(a{1,40}b|a{0,9}c)+", "has a separator"),
@@ -76,6 +79,34 @@ def test_random_stars_with_counted_repeats(shape):
             text = "".join(runs)
             assert program.find(text)["out"].tolist() == program.find(text, "reference")["out"].tolist(), (regex, text)
     assert structural > 20
+
+
+def body_with_separators(random):
+    fillers = ["[ab]{0,3}", "a?", "b*", "(?:a|bb)?", " ?", r"(?:\b|a)", "(?!ccc)"]
+    separators = random.choices(["c", "c", "(?:ac|c)", "c{2}"], k=random.randint(2, 3))
+    return "".join(random.choice(fillers) + separator for separator in separators) + random.choice(fillers)
+
+
+def body_with_a_word(random):
+    before, after = [r"\b", r" ?\b", r"c?\b", "a?"], [r"\b", r"\b *", r"\bc?", "[abc]{0,2}"]
+    return random.choice(before) + "[ab]{1,3}" + random.choice(after)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("shape", [" (?:{})+", "^(?:{})*.", " (?=(?:{})+ )", "(?<= )(?:{}){{2,}}$"])
+@pytest.mark.parametrize(
+    ("body", "choice"), [(body_with_separators, "as many separators"), (body_with_a_word, "has a separator")]
+)
+def test_random_stars_cut_by_a_count_or_at_a_word(shape, body, choice):
+    random, cut = Random(shape), 0
+    for _ in range(12):
+        regex = shape.format(body(random))
+        program = tl2hw.compile(f"/{regex}/", limits={"states": 100})
+        cut += any(choice in made for made in program._runner.plan.choices["out"])
+        for _ in range(10):
+            text = "".join(random.choices(["c", "ac", "cc", "a", "b", " ", " ab"], k=random.choice([5, 30])))
+            assert program.find(text)["out"].tolist() == program.find(text, "reference")["out"].tolist(), (regex, text)
+    assert cut > 2
 
 
 def test_a_domain_name_needs_no_automaton():

@@ -34,6 +34,8 @@ def warnings_of(draft: Draft) -> list[str]:
 
 def _constant(unit: Unit) -> str | None:
     if unit.rule.kind in ("assert", "assume"):
+        if unit.vectors[0] == FALSE and unit.rule.left_open is not None:
+            return "can fail only when a trace ends, which `run` reports and a circuit cannot"
         return {FALSE: "can never fail", TRUE: "fails in every cycle"}.get(unit.vectors[0])
     if unit.rule.kind != "monitor":
         return {FALSE: "can never hold", TRUE: "always holds"}.get(unit.vectors[0])
@@ -66,4 +68,4 @@ def _remedy(span: Span | None) -> str:
             bound += f", as in `{span.text[: star.start()]}{counts}`"
         else:
             bound += f", with `{counts}` for its last `{star[0]}`"
-    return f"{bound}, or give each round one separator that occurs nowhere else in it"
+    return f"{bound}, or give each round a separator that its other classes leave out"

@@ -1,12 +1,13 @@
 """A star whose rounds can be told apart locally is one since, whatever counted repeats its body holds.
 
 In `([a-z]{1,63}\\.)+` each round has one dot. So the star goes on for as long as each stretch between two dots
-matches the body, and every stretch can be matched at once, with no loop through the body.
+matches the body, and every stretch can be matched at once, with no loop through the body. With k dots in each
+round there are k such sinces, told apart by a count of the dots.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,19 +17,22 @@ from ..vector.ir import FALSE, TRUE
 from ..vector.markers import Markers, Marks
 
 _MOST_CUTS = 64
+_MOST_SEPARATORS = 8
 
 
 @dataclass(frozen=True)
 class Cut:
     """A body is `head` and then `tail`. From one such cut to the next, the text matches `tail` and then `head`.
 
-    The cut is always between a position where `before` holds and one where `after` does, and no other boundary is.
+    `separator` holds just after each cut, and `per_round` times in all in the stretch that begins there.
     """
 
     head: Sequence[p.Pattern]
     tail: Sequence[p.Pattern]
-    before: int
-    after: int
+    separator: int
+    per_round: int = 1
+    misses_first: bool = False
+    """Whether the separator reads the end of the round before, which the first round does not have."""
 
 
 class _Outline(NamedTuple):
@@ -45,26 +49,33 @@ _NOTHING = _Outline(True, FALSE, FALSE, frozenset())
 
 
 def find_cut(markers: Markers, body: p.Pattern) -> Cut | None:
-    """A place in `body` that the next symbol gives away, or failing that the symbols on both sides."""
-    parts = _parts(markers, body)
-    outlines = [_outline(markers, part) for part in parts]
-    found = None
-    for place in range(min(len(parts), _MOST_CUTS)):
-        if all(outline.empty for outline in outlines[place:]):
-            break
-        stretch = _in_a_row(markers, [*outlines[place:], *outlines[:place]])
-        lefts, rights = [left for left, _ in stretch.neighbours], [right for _, right in stretch.neighbours]
-        like_first = overlapping(markers.graph, stretch.first, rights)
-        if not any(like_first):
-            return Cut(parts[:place], parts[place:], TRUE, stretch.first)
-        like_last = overlapping(markers.graph, stretch.last, lefts)
-        if not any(left and right for left, right in zip(like_last, like_first, strict=True)):
-            # The first cut must have a known symbol before it, so at least one symbol has to lead up to it.
-            if not all(outline.empty for outline in outlines[:place]):
-                found = Cut(parts[:place], parts[place:], stretch.last, stretch.first)
-            elif found is None and place == 0:
-                found = Cut((), parts, stretch.last, stretch.first)
+    """A place in `body` that the next symbol gives away, or failing that a `\\b` or the symbols on both sides."""
+    graph, found = markers.graph, None
+    for head, tail, stretch in _places(markers, body):
+        like_first = overlapping(graph, stretch.first, [right for _, right in stretch.neighbours])
+        rivals = [left for (left, _), is_like in zip(stretch.neighbours, like_first, strict=True) if is_like]
+        if not rivals:
+            return Cut(head, tail, stretch.first)
+        if _is_only_word_start(markers, tail[0], stretch.first, rivals):
+            boundary = markers.entering(markers.step(tail[0], markers.everywhere))
+            return Cut(head, tail, graph.both(boundary, stretch.first))
+        if not any(overlapping(graph, stretch.last, rivals)):
+            separator = graph.both(graph.shift(stretch.last, 1, markers.ahead), stretch.first)
+            if not all(_outline(markers, part).empty for part in head):
+                found = Cut(head, tail, separator)
+            elif not head:
+                found = Cut(head, tail, separator, misses_first=True)
     return found
+
+
+def find_counted_cut(markers: Markers, body: p.Pattern) -> Cut | None:
+    """A place in `body` before a symbol that every round has equally often, such as the quotes in `("[^"]*",)+`."""
+    cuts = (
+        Cut(head, tail, stretch.first, count)
+        for head, tail, stretch in _places(markers, body)
+        if (count := _occurrences(markers, body, stretch.first)) and count <= _MOST_SEPARATORS
+    )
+    return min(cuts, key=lambda cut: cut.per_round, default=None)
 
 
 def plus_at_cut(markers: Markers, cut: Cut, marks: Marks) -> Marks:
@@ -74,18 +85,57 @@ def plus_at_cut(markers: Markers, cut: Cut, marks: Marks) -> Marks:
     def through(parts: Sequence[p.Pattern], start: Marks) -> Marks:
         return markers.step(p.concat(parts[::-1] if markers.ahead else parts), start)
 
-    separator = cut.after
-    if cut.before != TRUE:
-        separator = graph.both(graph.shift(cut.before, 1, markers.ahead), cut.after)
-    entered, early = markers.entering(through(cut.head, marks)), FALSE
-    if cut.before != TRUE and not cut.head:
-        # Anything may come before the first round, so the since starts with the second.
-        entered, early = markers.entering(through(cut.tail, marks)), entered
-    matched = markers.entering(through([*cut.tail, *cut.head], Marks(FALSE, separator)))
-    unbroken = graph.since(
-        graph.either(graph.invert(separator), matched), graph.both(separator, entered), None, markers.ahead
-    )
-    return through(cut.tail, Marks(FALSE, graph.either(early, graph.both(separator, unbroken))))
+    entered, reached = markers.entering(through(cut.head, marks)), list[int]()
+    if cut.misses_first:
+        reached.append(entered)
+        entered = markers.entering(through(cut.tail, marks))
+    matched = markers.entering(through([*cut.tail, *cut.head], Marks(FALSE, cut.separator)))
+    # The cuts of one run of the star all have the same count of separators, modulo those of a round.
+    for residue in range(cut.per_round):
+        here = graph.both(cut.separator, graph.count(cut.separator, cut.per_round, residue, markers.ahead))
+        unbroken = graph.either(graph.invert(here), matched)
+        reached.append(graph.both(here, graph.since(unbroken, graph.both(here, entered), None, markers.ahead)))
+    return through(cut.tail, Marks(FALSE, graph.either(*reached)))
+
+
+def _places(markers: Markers, body: p.Pattern) -> Iterator[tuple[list[p.Pattern], list[p.Pattern], _Outline]]:
+    """Each head and tail of `body` whose tail reads a symbol, with the outline of the tail and then the head."""
+    parts = _parts(markers, body)
+    outlines = [_outline(markers, part) for part in parts]
+    for place in range(min(len(parts), _MOST_CUTS)):
+        if all(outline.empty for outline in outlines[place:]):
+            return
+        yield parts[:place], parts[place:], _in_a_row(markers, [*outlines[place:], *outlines[:place]])
+
+
+def _is_only_word_start(markers: Markers, part: p.Pattern, first: int, rivals: Sequence[int]) -> bool:
+    """Whether `part` is a `\\b` that cannot stand between one of `rivals` and `first`, as all are word characters."""
+    if not isinstance(part, p.Anchor) or part.edge is not p.Edge.WORD:
+        return False
+    outside_words = markers.graph.invert(markers.condition(part.subject))
+    return not any(overlapping(markers.graph, outside_words, [first, *rivals]))
+
+
+def _occurrences(markers: Markers, pattern: p.Pattern, separator: int) -> int | None:
+    """At how many positions of a match `separator` holds, if that is the same for every match."""
+    graph, nodes = markers.graph, p.subpatterns(pattern)
+    symbols = {node: markers.condition(node.condition) for node in nodes if isinstance(node, p.Symbol)}
+    can_be = overlapping(graph, separator, list(symbols.values()))
+    can_differ = overlapping(graph, graph.invert(separator), list(symbols.values()))
+    counts: dict[p.Pattern, int] = {
+        symbol: int(same) for symbol, same, other in zip(symbols, can_be, can_differ, strict=True) if same != other
+    }
+    for node in nodes:
+        match node:
+            case p.Anchor() | p.Look():
+                counts[node] = 0
+            case p.Concat(parts) if all(part in counts for part in parts):
+                counts[node] = sum(counts[part] for part in parts)
+            case p.Choice((first, *others)) if first in counts and all(counts.get(x) == counts[first] for x in others):
+                counts[node] = counts[first]
+            case p.Repeat(body, low, high) if body in counts and (low == high or counts[body] == 0):
+                counts[node] = low * counts[body]
+    return counts.get(pattern)
 
 
 def _parts(markers: Markers, pattern: p.Pattern) -> list[p.Pattern]:

@@ -22,7 +22,7 @@ from .draft import Draft, Unit
 from .languages import as_match
 from .lowering import used_definitions
 from .realise import LIMITS_THE_CLOCK, effort, realise
-from .separators import find_cut, plus_at_cut
+from .separators import find_counted_cut, find_cut, plus_at_cut
 from .star_form import plus_as_runs, simplest_body
 
 _MOST_PHASES = 64
@@ -94,14 +94,17 @@ class StarLowering(Lowering):
         with suppress(LimitError):
             if cut := find_cut(markers, body):
                 return plus_at_cut(markers, cut, marks), "one since: each round has a separator"
-        if p.has_anchors(body):
-            return None
+        if not p.has_anchors(body):
+            with suppress(LimitError):
+                if delay := synchronisation_delay(Nfa(markers, body)):
+                    why = f"its body is a suffix code with synchronisation delay {delay}"
+                    return _one_since(markers, body, marks, delay), f"one since: {why}"
+            if (length := p.fixed_length(body)) and length <= _MOST_PHASES:
+                return _interleaved(markers, body, marks, length), f"{length} interleaved sinces: its length is fixed"
         with suppress(LimitError):
-            if delay := synchronisation_delay(Nfa(markers, body)):
-                why = f"its body is a suffix code with synchronisation delay {delay}"
-                return _one_since(markers, body, marks, delay), f"one since: {why}"
-        if (length := p.fixed_length(body)) and length <= _MOST_PHASES:
-            return _interleaved(markers, body, marks, length), f"{length} interleaved sinces: its length is fixed"
+            if cut := find_counted_cut(markers, body):
+                why = "each round has as many separators"
+                return plus_at_cut(markers, cut, marks), f"{cut.per_round} interleaved sinces: {why}"
         return None
 
     def _by_automaton(self, markers: Markers, body: p.Pattern, marks: Marks) -> tuple[Marks, str]:
