@@ -28,6 +28,21 @@ def test_advice_on_an_unbounded_future(cli, formula, kinds):
     cli("compile", "-e", formula, "-w", 1, *option.split())
 
 
+@pytest.mark.parametrize(("formula", "count"), [("G(a -> F b)", 2), ("a U b", 1), ("/a(?=.*b)/", 1), ("a W b", 0)])
+def test_advice_to_bound_the_future(cli, formula, count):
+    changes = re.findall(r"`(\S+)` for `(\S+)`", cli("compile", "-e", formula, status=2).stderr)
+    assert len(changes) == count
+    for bounded, written in changes:
+        formula = formula.replace(written, bounded)
+    if changes:
+        cli("compile", "-e", formula, "-w", 1)
+
+
+def test_each_rule_is_refused_at_its_own_line(cli):
+    message = cli("compile", "s.tl", status=2, s_tl="input a, b\nmatch x = a & F b\nmatch y = F b").stderr
+    assert re.findall(r"s.tl:(\d+:\d+): error", message) == ["2:15", "3:11"]
+
+
 def test_advice_in_a_file_keeps_the_name_and_covers_every_rule(cli):
     header = "input a, b\nlet later = F b\n"
     message = cli("compile", "s.tl", status=2, s_tl=header + "match x = a & later\nmatch ok = a\nmatch y = G a").stderr

@@ -107,6 +107,12 @@ def test_the_last_piece_of_advice_in_an_error_compiles(wrong, mended):
     assert tl2hw.compile(header + mended.format(quoted(str(raised.value), "[^`]*")[-1])).outputs == ["m"]
 
 
+def test_signed_is_offered_only_where_the_number_would_fit():
+    with pytest.raises(tl2hw.Error, match="does not fit") as raised:
+        tl2hw.compile("input x[8]\nmatch m = x < -129")
+    assert "signed(" not in str(raised.value)
+
+
 @pytest.mark.parametrize(("words", "ends"), [("hello world", [10]), ("wor-ld", []), ("404", [14])])
 def test_bare_words_that_are_no_formula_point_to_a_regex(words, ends):
     with pytest.raises(tl2hw.Error) as raised:

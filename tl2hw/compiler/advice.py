@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..algebra.operators import Operators
-from ..errors import Error, Errors
-from ..logic.pattern import Ends
+from ..errors import Error, Errors, Span
+from ..logic.formula import Count, Product, Until, nodes_of
+from ..logic.pattern import Ends, Whole
 from ..logic.spec import Rule, Spec
 from ..vector.ir import FALSE
 from ..vector.plan import Plan, open_ended
@@ -15,18 +16,31 @@ from .planner import hardware_plan
 from .realise import effort
 
 _MOST_ADVISED = 20
+_SUGGESTED_BOUND = 64
 _CAUSE = "a circuit cannot see the end of the frame, which this needs"
 
 
 def require_bounded_future(spec: Spec, plan: Plan, allowed: Operators | None) -> None:
-    causes, errors = open_ended(plan.graph), list[Error]()
+    refused, errors = open_ended(plan.graph), list[Error]()
     for rule in spec.rules:
-        if (cause := causes.get(plan.outputs[rule.outputs[0]])) is not None:
+        if plan.outputs[rule.outputs[0]] in refused:
             ways = _ways_out(spec, rule, allowed) if len(errors) < _MOST_ADVISED else []
-            message = "\n  ".join([f"{_CAUSE}. You can:", *ways, _bounding(rule)])
-            errors.append(Error(message, plan.graph.spans[cause] or rule.span))
+            causes = _causes(rule)
+            ways += _bounding(rule, causes)
+            message = "\n  ".join([f"{_CAUSE}. You can:", *ways]) if ways else _CAUSE
+            errors.append(Error(message, causes[-1] if causes else rule.span))
     if errors:
         raise Errors(errors)
+
+
+def _causes(rule: Rule) -> list[Span]:
+    """Its operators that look to the end of the frame, innermost first. The graph shares theirs between rules."""
+    spans = []
+    for node in nodes_of([rule.formula]):
+        match node:
+            case Until(high=None) | Count(ahead=True) | Product(ahead=True) | Whole(ahead=True) if node.span:
+                spans.append(node.span)
+    return spans
 
 
 def _ways_out(spec: Spec, rule: Rule, allowed: Operators | None) -> list[str]:
@@ -57,7 +71,11 @@ def _statement(kind: str, rule: Rule) -> str:
     return f"{kind} {rule.text}" if is_bare else f"{kind} {rule.name} = {rule.text}"
 
 
-def _bounding(rule: Rule) -> str:
-    if isinstance(rule.formula, Ends):
-        return "bound the repeats that look ahead, such as {0,64} for *"
-    return "look only a bounded way ahead, such as G[0:64] for G"
+def _bounding(rule: Rule, causes: list[Span]) -> list[str]:
+    if isinstance(rule.formula, Ends) and not causes:
+        return [f"bound the repeats that look ahead, such as `{{0,{_SUGGESTED_BOUND}}}` for `*`"]
+    written = dict.fromkeys(cause.text for cause in causes)
+    if not written or not written.keys() <= {"F", "G", "U"}:
+        return []
+    bounded = " and ".join(f"`{operator}[0:{_SUGGESTED_BOUND}]` for `{operator}`" for operator in written)
+    return [f"look only a bounded way ahead, such as {bounded}"]

@@ -59,7 +59,11 @@ def best_future(graph: Graph, root: int) -> dict[int, bool] | None:
         node = graph.nodes[index]
         if not graph.looks_ahead(index):
             return []
-        helpful = {Op.NOT: [not wanted], Op.XOR: [False, True]}.get(node.op, [wanted])
+        helpful = [wanted]
+        if node.op is Op.NOT:
+            helpful = [not wanted]
+        elif node.op is Op.XOR:
+            helpful = [False, True]
         return [(arg, value, later or node.ahead) for arg in node.args for value in helpful]
 
     best: dict[int, bool] = {}

@@ -77,11 +77,14 @@ def _require(
                 (graph.both(when, graph.invert(flipped)), later[0], wanted),
             ]
         case Op.FIRST:
-            found.broken.append(graph.shift(when, 1) if wanted else FALSE)
-            found.unfinished.append(FALSE if wanted else when)
+            if wanted:
+                found.broken.append(graph.shift(when, 1))
+            else:
+                found.unfinished.append(when)
             return []
         case Op.SHIFT if node.ahead:
-            found.unfinished.append(graph.since(TRUE, when, node.param - 1) if wanted else FALSE)
+            if wanted:
+                found.unfinished.append(graph.since(TRUE, when, node.param - 1))
             return [(graph.shift(when, node.param), node.args[0], wanted)]
         case Op.SINCE | Op.WITHIN if node.ahead:
             return _until(graph, found, when, node.args[0], node.args[1], node.param, wanted)
@@ -121,7 +124,7 @@ def _until(
 
 def conjuncts(graph: Graph, root: int) -> list[int]:
     """Formulas whose conjunction is `root`, with `G(a & b)` taken as `G a & G b`."""
-    parts: dict[int, None] = {}
+    parts: list[int] = []
     pending, seen = [root], set()
     while pending:
         if (index := pending.pop()) in seen:
@@ -134,15 +137,17 @@ def conjuncts(graph: Graph, root: int) -> list[int]:
                 graph.invert(graph.since(TRUE, graph.invert(x), None, True))
                 for x in _factors(graph, graph.invert(inner.args[1]))
             ]
-        pending += reversed(factors)
-        parts |= {} if factors else {index: None}
-    return list(parts)
+        if factors:
+            pending += reversed(factors)
+        else:
+            parts.append(index)
+    return parts
 
 
 def _factors(graph: Graph, index: int) -> list[int]:
     node, opposite = graph.nodes[index], graph.nodes[graph.invert(index)]
     if not graph.looks_ahead(index):
         return []
-    return (
-        list(node.args) if node.op is Op.AND else [graph.invert(arg) for arg in opposite.args if opposite.op is Op.OR]
-    )
+    if node.op is Op.AND:
+        return list(node.args)
+    return list(map(graph.invert, opposite.args)) if opposite.op is Op.OR else []

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from ..automata.conditions import overlapping
 from ..logic import pattern as p
-from ..vector.ir import FALSE, TRUE
+from ..logic.core import CorePattern
+from ..vector.ir import FALSE
 from ..vector.markers import Markers, Marks
 
 _MOST_CUTS = 64
@@ -150,6 +151,7 @@ def _parts(markers: Markers, pattern: p.Pattern) -> list[p.Pattern]:
 def _outline(markers: Markers, pattern: p.Pattern) -> _Outline:
     graph, known = markers.graph, dict[p.Pattern, _Outline]()
     for node in p.subpatterns(pattern):
+        assert isinstance(node, CorePattern)
         match node:
             case p.Symbol(condition):
                 vector = markers.condition(condition)
@@ -167,7 +169,7 @@ def _outline(markers: Markers, pattern: p.Pattern) -> _Outline:
                 rounds = known[body] if high == 1 else _in_a_row(markers, [known[body], known[body]])
                 known[node] = rounds._replace(empty=rounds.empty or low == 0)
             case _:
-                raise AssertionError(node)
+                assert_never(node)
     return known[pattern]
 
 

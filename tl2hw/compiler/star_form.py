@@ -50,7 +50,7 @@ def plus_as_runs(body: p.Pattern) -> p.Pattern | None:
         return p.Repeat(body, 1, None)
     if not isinstance(body, p.Repeat) or not isinstance(body.body, p.Symbol) or body.low == body.high:
         return None
-    options = []
+    options: list[p.Pattern] = []
     for rounds in range(1, _MOST_GAPS):
         if body.high is None or (rounds + 1) * body.low <= rounds * body.high + 1:
             return p.choice([*options, p.Repeat(body.body, rounds * body.low, None, body.span)])

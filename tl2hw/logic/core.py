@@ -1,11 +1,11 @@
-"""Every kind of formula node. Dispatch on `CoreFormula` ends in `assert_never`, so mypy finds what a new one needs."""
+"""Every kind of node. Dispatch on these unions ends in `assert_never`, so that mypy finds what a new kind needs."""
 
 from __future__ import annotations
 
 from typing import TypeAlias
 
 from . import formula as f
-from .pattern import Ends, Whole
+from . import pattern as p
 from .properties import Outcome
 
 CoreFormula: TypeAlias = (
@@ -22,7 +22,9 @@ CoreFormula: TypeAlias = (
     | f.Count
     | f.Product
     | f.Run
-    | Ends
-    | Whole
+    | p.Ends
+    | p.Whole
     | Outcome
 )
+
+CorePattern: TypeAlias = p.Symbol | p.Concat | p.Choice | p.Repeat | p.Anchor | p.Look

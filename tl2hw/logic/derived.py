@@ -72,8 +72,9 @@ def binary(
             return Not(Until(negate(left), negate(right), span=span))
         case "W":
             return Not(Until(negate(right), all_of(negate(left), negate(right)), span=span))
-        case _:
+        case "M":
             return Until(right, all_of(left, right), span=span)
+    raise AssertionError(f"{operator} is not a binary temporal operator")
 
 
 def compare(relation: str, left: Field | int, right: Field | int) -> Formula:

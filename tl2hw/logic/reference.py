@@ -234,8 +234,8 @@ class Evaluation:
             case _:
                 reached = [(i, cost + 1) for i, cost in costs.items() if rule.gaps]
                 for i, cost in costs.items():
-                    exact = yield self._ends(pattern, {i})
-                    reached += [(end, cost + (end not in exact)) for end in exact | (yield self._ends(rule.unit, {i}))]
+                    reached += [(end, cost) for end in (yield self._ends(pattern, {i}))]
+                    reached += [(end, cost + 1) for end in (yield self._ends(rule.unit, {i}))]
                 costs = _cheapest(reached, rule.distance)
         costs = yield self._insert(rule, costs)
         return costs

@@ -88,7 +88,9 @@ def _check_fit(signal: Value, relation: str, constant: Value) -> None:
     slack = 0 if relation in ("==", "!=") else 1
     if not held.low <= wanted <= held.high + slack:
         kind = f"signed {field.width}-bit" if field.signed else f"{field.width}-bit"
-        hint = f", which is unsigned; write `signed({signal.span.text})`" if wanted < 0 and not field.signed else ""
+        hint = ""
+        if not field.signed and -(1 << field.width - 1) <= wanted < 0:
+            hint = f", which is unsigned; write `signed({signal.span.text})`"
         raise Error(f"this number does not fit the {kind} `{field.name}`{hint}", constant.span)
 
 

@@ -82,7 +82,10 @@ def _condition_end(body: list[Lexeme], at: int) -> int:
     """`disable iff` stands first, with its condition in parentheses, or last."""
     depth = 0
     for index, lexeme in enumerate(body):
-        depth += (lexeme.text in ("(", "{")) - (lexeme.text in (")", "}"))
+        if lexeme.text in ("(", "{"):
+            depth += 1
+        elif lexeme.text in (")", "}"):
+            depth -= 1
         if index == at and depth:
             raise Error("`disable iff` applies to the whole assertion, so it stands first or last", lexeme.span)
         if at == 0 and index >= 2 and depth == 0:

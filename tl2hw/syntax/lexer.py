@@ -145,7 +145,10 @@ def statements(source: Source, limits: Limits, delays: list[Span] | None = None)
                 raise Error(f"this `{text}` closes nothing", lexeme.span)
             if (closer := _CLOSERS[open_brackets.pop().text]) != text:
                 raise Error(f"expected `{closer}`, found `{text}`", lexeme.span)
-        braces += (text == "{") - (text == "}")
+        if text == "{":
+            braces += 1
+        elif text == "}":
+            braces -= 1
         statement.append(lexeme)
     if open_brackets:
         raise Error(f"this `{open_brackets[-1].text}` is never closed", open_brackets[-1].span)

@@ -61,7 +61,10 @@ def parse_omega(source: Source, alphabet: str | None, limits: Limits) -> tuple[D
             ended = True
         else:
             atom = piece.start() if depth == 0 and text[0] not in "*+?{" else atom
-            depth += (text == "(") - (text == ")")
+            if text == "(":
+                depth += 1
+            elif text == ")":
+                depth -= 1
     if not ended:
         raise Error("each term must end in `^ω`, which may be written `^w`", source.span(start, len(source.text)))
     return scope.domain, terms

@@ -70,7 +70,7 @@ def byte_class(values: int) -> str:
 
 
 class Printer:
-    """With `lengths`, a count of every position is written `length`."""
+    """Prints what a decomposition is made of. With `lengths`, a count of every position is written `length`."""
 
     def __init__(self, domain: Domain, taken: Sequence[str]) -> None:
         self.domain = domain

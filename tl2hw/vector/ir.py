@@ -24,7 +24,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import reduce
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar, assert_never
 
 T = TypeVar("T")
 
@@ -48,8 +48,19 @@ class Op(Enum):
     PLANE = auto()
 
 
+def _has_unbounded_memory(op: Op) -> bool:
+    match op:
+        case Op.SINCE | Op.COUNT | Op.PRODUCT | Op.MACHINE:
+            return True
+        case Op.FIRST | Op.SHIFT | Op.WITHIN:
+            return False
+        case Op.FALSE | Op.TRUE | Op.INPUT | Op.NOT | Op.AND | Op.OR | Op.XOR | Op.RESIDUE | Op.PLANE:
+            return False
+    assert_never(op)
+
+
 GATES = frozenset({Op.FALSE, Op.TRUE, Op.NOT, Op.AND, Op.OR, Op.XOR})
-UNBOUNDED = frozenset({Op.SINCE, Op.COUNT, Op.PRODUCT, Op.MACHINE})
+UNBOUNDED = frozenset(filter(_has_unbounded_memory, Op))
 FALSE, TRUE = 0, 1
 
 Gate: TypeAlias = Callable[[Op, Sequence[T]], T]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, assert_never
 
 from ..logic import pattern as p
+from ..logic.core import CorePattern
 from ..walk import Recursion, unwind
 from .graph import Graph
 from .ir import FALSE, TRUE, Circuit, Machine
@@ -57,6 +58,7 @@ class Nfa:
         return Fragment(self._both(left.empty, right.empty), first, last)
 
     def _fragment(self, pattern: p.Pattern) -> Recursion[Fragment]:
+        assert isinstance(pattern, CorePattern)
         whole = Fragment(_ALWAYS, {}, {})
         match pattern:
             case p.Symbol(condition):
@@ -86,6 +88,8 @@ class Nfa:
                         self.links.append((one.last, one.first))
                     whole = self._then(one, whole)
                     whole = whole if round_ < low else whole._replace(empty=_ALWAYS)
+            case _:
+                assert_never(pattern)
         return whole
 
     def machine(self, marks: Marks) -> tuple[Machine, list[int]]:

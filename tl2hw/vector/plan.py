@@ -56,15 +56,13 @@ class Plan:
         return listing(self.graph, self.domain, self.outputs)
 
 
-def open_ended(graph: Graph) -> dict[int, int]:
-    """Each node that depends on the rest of the frame, however long, with an operation that makes it so."""
-    causes: dict[int, int] = {}
+def open_ended(graph: Graph) -> set[int]:
+    """The nodes that depend on the rest of the frame, however long."""
+    found: set[int] = set()
     for index, node in enumerate(graph.nodes):
-        if node.ahead and node.op in UNBOUNDED:
-            causes[index] = index
-        elif inherited := [causes[arg] for arg in node.args if arg in causes]:
-            causes[index] = inherited[0]
-    return causes
+        if (node.ahead and node.op in UNBOUNDED) or not found.isdisjoint(node.args):
+            found.add(index)
+    return found
 
 
 def operators(graph: Graph, roots: Iterable[int]) -> list[str]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, assert_never
 
 from . import boolean
 from .graph import Graph
-from .ir import FALSE, GATES, TRUE, Circuit, Machine, Node, Op
+from .ir import FALSE, TRUE, Circuit, Machine, Node, Op
 from .monoid import modular_adder
 
 
@@ -40,7 +40,7 @@ class Serial:
     def of(graph: Graph, outputs: Sequence[int], input_bits: int) -> Serial:
         builder = _Builder(graph, input_bits)
         for index in graph.cone(outputs):
-            builder.values[index] = builder.step(index, graph.nodes[index])
+            builder.add(index, graph.nodes[index])
         roots = [*(builder.values[output] for output in outputs), *builder.updates]
         return Serial(builder.logic.circuit(roots), input_bits, tuple(builder.registers))
 
@@ -62,27 +62,25 @@ class _Builder:
         self.registers: list[Register] = []
         self.updates: list[int] = []
 
-    def step(self, index: int, node: Node) -> int | list[int]:
-        logic = self.logic
-        args = [self.values[arg] for arg in node.args]
-        if node.op in GATES:
-            return logic.gate(node.op, args)
-        if node.op is Op.INPUT:
-            return logic.input(node.param)
-        if node.op is Op.PLANE:
-            return int(args[0][node.param])
-        if node.op is Op.RESIDUE:
-            return boolean.equal(logic, args[0], boolean.constant(node.param, len(args[0])))
+    def add(self, index: int, node: Node) -> None:
         size = memory_bits(node)
-        old = logic.inputs(self.input_bits + len(self.registers), size)
+        old = self.logic.inputs(self.input_bits + len(self.registers), size)
         self.registers += [Register(index, bit, node.ahead) for bit in range(size)]
-        value, new = self._remember(node, args, old)
+        self.values[index], new = self._step(node, [self.values[arg] for arg in node.args], old)
         self.updates += new
-        return value
 
-    def _remember(self, node: Node, args: list[int], old: list[int]) -> tuple[int | list[int], list[int]]:
+    def _step(self, node: Node, args: list[Any], old: list[int]) -> tuple[int | list[int], list[int]]:
+        """The node's value, and its registers' new values."""
         logic = self.logic
         match node.op:
+            case Op.FALSE | Op.TRUE | Op.NOT | Op.AND | Op.OR | Op.XOR:
+                return logic.gate(node.op, args), []
+            case Op.INPUT:
+                return logic.input(node.param), []
+            case Op.PLANE:
+                return args[0][node.param], []
+            case Op.RESIDUE:
+                return boolean.equal(logic, args[0], boolean.constant(node.param, len(args[0]))), []
             case Op.FIRST:
                 return logic.invert(old[0]), [TRUE]
             case Op.SHIFT:
@@ -103,8 +101,10 @@ class _Builder:
             case Op.PRODUCT:
                 new = node.param.multiply.evaluate([*args, *old] if node.ahead else [*old, *args], logic.gate)
                 return new, new
-        new = node.param.step.evaluate([*old, *args], logic.gate)
-        return new[len(old) :], new[: len(old)]
+            case Op.MACHINE:
+                new = node.param.step.evaluate([*old, *args], logic.gate)
+                return new[len(old) :], new[: len(old)]
+        assert_never(node.op)
 
 
 def memory_bits(node: Node) -> int:
@@ -122,4 +122,6 @@ def memory_bits(node: Node) -> int:
             return int(node.param.bits)
         case Op.MACHINE:
             return int(node.param.state_bits)
-    return 0
+        case Op.FALSE | Op.TRUE | Op.INPUT | Op.NOT | Op.AND | Op.OR | Op.XOR | Op.RESIDUE | Op.PLANE:
+            return 0
+    assert_never(node.op)
