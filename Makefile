@@ -1,4 +1,5 @@
 PYTHON ?= python3
+UV ?= uv
 BIN := .venv/bin
 
 .PHONY: demo corpus test test-all test-lowest lint
@@ -17,11 +18,11 @@ test: lint
 test-all: lint
 	$(BIN)/pytest -q -n auto
 
-# The second install is needed because the oracles in `dev` hold some of tl2hw's own dependencies above their bounds.
+# libsemigroups holds NumPy above its bound, so the second install takes it down.
 test-lowest:
-	uv venv --clear --python $(PYTHON) .venv-lowest
-	uv pip install --python .venv-lowest --resolution lowest-direct --editable . --requirements pyproject.toml --extra dev
-	uv pip install --python .venv-lowest --resolution lowest-direct --upgrade --requirements pyproject.toml --extra all
+	$(UV) venv --clear --python $(PYTHON) .venv-lowest
+	$(UV) pip install --python .venv-lowest --resolution lowest-direct --editable . --requirements pyproject.toml --extra dev
+	$(UV) pip install --python .venv-lowest --resolution lowest-direct -P numpy --requirements pyproject.toml --extra all
 	.venv-lowest/bin/pytest -q -n auto -m "not slow"
 
 lint: .venv/installed-dev
