@@ -12,9 +12,10 @@ def corpus(name):
     """`bench/` is ours. `data/` is other people's, and lives outside the repository."""
     if name.startswith("bench/"):
         return Path(__file__).parent / "specs" / name.removeprefix("bench/")
-    if not os.environ.get("TL2HW_CORPUS"):
-        sys.exit("set TL2HW_CORPUS to the folder that holds data/")
-    return Path(os.environ["TL2HW_CORPUS"]) / name
+    path = Path(os.environ.get("TL2HW_CORPUS") or Path(__file__).parents[1] / "corpus") / name
+    if not path.exists():
+        sys.exit(f"{path} is missing: run `make corpus`")
+    return path
 
 
 def repeated(data, size):

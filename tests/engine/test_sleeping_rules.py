@@ -131,6 +131,16 @@ def test_a_star_stays_on_while_its_rule_sleeps_until_its_class_breaks():
     assert program.find(text, "jit")["out"].tolist() == [kept, renewed] and sleepers(program._runner.compiled(False))
 
 
+@pytest.mark.parametrize("gaps", [0, 1, 3])
+def test_a_later_literal_counts_however_long_ago_the_star_ended(gaps):
+    regex, middle = f"first[^;]*;{'(?s:.{300})-' * gaps}secondary", b";" + (b"." * 300 + b"-") * gaps
+    rounds = (b"first" + b"." * (n % 7 * 150) + middle + b"." * (n % 5 == 0) + b"secondary;" for n in range(600))
+    text = b"".join(b"." * 3001 + round_ + middle + b"secondary" for round_ in rounds)
+    expected, program = [found.end() - 1 for found in re.finditer(regex.encode(), text)], tl2hw.compile(f"/{regex}/")
+    assert program.find(text, "jit")["out"].tolist() == expected and len(expected) == 480
+    assert sleepers(program._runner.compiled(framed=False))
+
+
 def test_more_matches_than_the_buffer_holds(tmp_path):
     found = load(tmp_path, [f"/abc.{{{n}}}/" for n in range(40)]).find(b"abc" * 60_000, "jit")
     assert all(found[f"r{n}"].tolist() == list(range(2 + n, 180_000, 3)) for n in (0, 17, 39))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
@@ -112,7 +112,11 @@ class NumpyKernel:
                 return self._product(adder, planes, frames, state, node.ahead)
             case Op.PRODUCT:
                 return self._product(node.param.multiply, args, frames, state, node.ahead)
-        return self._machine(node.param, args, frames, state)
+            case Op.MACHINE:
+                return self._machine(node.param, args, frames, state)
+            case Op.FALSE | Op.TRUE | Op.NOT | Op.AND | Op.OR | Op.XOR:
+                return self.gate(node.op, args), 0
+        assert_never(node.op)
 
     def _shift(self, vector: Words, steps: int, frames: _Frames, history: int) -> tuple[Words, int]:
         count = self.count

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from .simd import Code
 
 DECLARATIONS = "declare i64 @llvm.smin.i64(i64, i64)\ndeclare i64 @llvm.ctlz.i64(i64, i1)\n"
+MIXER = 0x9E3779B97F4A7C15 - (1 << 64)
+"""Multiplying by it hashes a word into the high bits."""
 
 
 def _binary(instruction: str) -> Callable[[Number, Number | int], Number]:

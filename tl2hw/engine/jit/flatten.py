@@ -7,11 +7,11 @@ runs some positions behind the input, and the outputs all run `delay` behind.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from ...vector.doubling import doubling
 from ...vector.graph import Graph
-from ...vector.ir import FALSE, GATES, TRUE, Node, Op
+from ...vector.ir import FALSE, TRUE, Node, Op
 from ...vector.plan import Plan
 
 VECTOR = 512
@@ -84,21 +84,23 @@ class _Rewriter:
 
     def node(self, node: Node, late: list[_Late]) -> _Late:
         graph = self.graph
-        if node.op in GATES:
-            return self.gate(node.op, *late)
-        if node.op is Op.INPUT:
-            return _Late(graph.input(node.param))
-        if node.op is Op.FIRST:
-            return self.starts._replace(delay=int(node.ahead))
-        if node.ahead:
-            return self.ahead(late[0], node.param) if node.op is Op.SHIFT else self._until(late[0], late[1], node.param)
+        match node.op:
+            case Op.FALSE | Op.TRUE | Op.NOT | Op.AND | Op.OR | Op.XOR:
+                return self.gate(node.op, *late)
+            case Op.INPUT:
+                return _Late(graph.input(node.param))
+            case Op.FIRST:
+                return self.starts._replace(delay=int(node.ahead))
+            case Op.SHIFT if node.ahead:
+                return self.ahead(late[0], node.param)
+            case Op.SINCE | Op.WITHIN if node.ahead:
+                return self._until(late[0], late[1], node.param)
         delay = max(arg.delay for arg in late)
         args, restarts = [self.at(arg, delay) for arg in late], self.at(self.restarts, delay)
         match node.op:
             case Op.SHIFT:
-                result = graph.both(
-                    self.shift(args[0], node.param), graph.invert(self.window(restarts, node.param - 1))
-                )
+                crosses_a_start = self.window(restarts, node.param - 1)
+                result = graph.both(self.shift(args[0], node.param), graph.invert(crosses_a_start))
             case Op.SINCE | Op.WITHIN:
                 hold = graph.both(args[0], graph.invert(restarts))
                 since = Node(Op.SINCE, (hold, args[1]), node.param)
@@ -106,8 +108,10 @@ class _Rewriter:
                 result = result if node.op is Op.SINCE else graph.both(result, self.window(args[1], node.param))
             case Op.RESIDUE | Op.PLANE:
                 result = graph.add(node._replace(args=tuple(args)))
-            case _:
+            case Op.COUNT | Op.PRODUCT | Op.MACHINE:
                 result = graph.add(node._replace(args=(*args, restarts)))
+            case _:
+                assert_never(node.op)
         return _Late(result, delay)
 
     def _until(self, hold: _Late, trigger: _Late, reach: int) -> _Late:

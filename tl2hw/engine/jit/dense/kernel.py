@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...words import WORD, Words
-from ..chunks import BLOCK, VECTORS, Chunk, aligned_words
+from ..chunks import BLOCK, Chunk, aligned_words
 from ..flatten import VECTOR, Flat
 from ..native import Library
 from ..simd import WORDS
+from .layout import SLOT_WORDS
 from .module import PARAMETERS, generate
 
 
@@ -26,7 +27,7 @@ class DenseKernel:
             blocks=length // BLOCK,
             origin=chunk.start // VECTOR,
             state=state,
-            scratch=aligned_words(module.slots * VECTORS * WORDS),
+            scratch=aligned_words(module.slots * SLOT_WORDS),
             flags=np.zeros(module.slots, np.uint8),
             records=records,
             used=used,

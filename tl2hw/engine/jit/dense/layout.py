@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from ....vector.ir import FALSE, Node, Op
 from ....vector.serial import memory_bits
+from ..chunks import VECTORS
 from ..flatten import Flat
+from ..simd import WORDS
 from .segments import Segment, segments
 
 BUNDLES = (Op.COUNT, Op.PRODUCT, Op.MACHINE)
+SLOT_WORDS = VECTORS * WORDS
 
 
 class Layout:
@@ -39,8 +42,11 @@ class Layout:
 
     def _place(self, index: int) -> None:
         if index not in self.slot:
-            self.slot[index] = self.slots
-            self.slots += self.planes(self.nodes[index])
+            self.slot[index] = self.reserve_slots(self.planes(self.nodes[index]))
+
+    def reserve_slots(self, count: int) -> int:
+        self.slots += count
+        return self.slots - count
 
     @staticmethod
     def planes(node: Node) -> int:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from typing import Any, assert_never
 
-from ....vector.ir import FALSE, GATES, TRUE, Machine, Op
+from ....vector.ir import FALSE, TRUE, Node, Op
 from ....vector.monoid import modular_adder
-from ..chunks import BLOCK, VECTORS
+from ..chunks import VECTORS
 from ..flatten import VECTOR
 from ..simd import ONES, ZERO, Code, V
 from .layout import BUNDLES, Layout
@@ -92,59 +91,50 @@ def segment_function(layout: Layout, name: str, segment: Segment) -> tuple[str, 
 
 
 def _operate(code: _Loop, index: int, args: list[Any]) -> Any:
-    layout = code.layout
-    node = layout.nodes[index]
-    if node.op in GATES:
-        return code.gate(node.op, args)
-    if node.op is Op.PLANE:
-        return args[0][node.param]
-    if node.op is Op.RESIDUE:
-        return code.gate(Op.AND, [x if node.param >> n & 1 else code.gate(Op.NOT, [x]) for n, x in enumerate(args[0])])
-    if node.op is Op.SHIFT and node.param >= VECTOR:
-        size = node.param // VECTOR
-        turn = code(f"urem i64 {code('add i64 %time, %i')}, {size}")
-        place = code.address(code.address("%state", layout.reserve(size)), turn)
-        oldest = code.load(place)
-        code.store(args[0], place)
-        return oldest
-    if node.op in BUNDLES:
-        multiply = modular_adder(node.param) if node.op is Op.COUNT else node.param.multiply
-        carried = [code.carry() for _ in multiply.outputs]
-        planes = [*args[:-1], *[ZERO] * len(carried)][: len(carried)]
-        result, tops = code.product(multiply, planes, args[-1], [before for before, _ in carried])
-        for (_, update), top in zip(carried, tops, strict=True):
-            update(top)
-        return result
-    before, update = code.carry(V if node.op is Op.SHIFT else "i64", node=index)
-    if node.op is Op.SHIFT:
-        value, after = code.shift(args[0], before, node.param), args[0]
-    else:
-        value, after = (
-            code.since(args[0], args[1], before) if node.op is Op.SINCE else code.window(args[1], node.param, before)
-        )
+    node = code.layout.nodes[index]
+    match node.op:
+        case Op.FALSE | Op.TRUE | Op.NOT | Op.AND | Op.OR | Op.XOR:
+            return code.gate(node.op, args)
+        case Op.PLANE:
+            return args[0][node.param]
+        case Op.RESIDUE:
+            bits = [x if node.param >> n & 1 else code.gate(Op.NOT, [x]) for n, x in enumerate(args[0])]
+            return code.gate(Op.AND, bits)
+        case Op.COUNT | Op.PRODUCT:
+            return _product(code, node, args)
+        case Op.SHIFT:
+            if node.param >= VECTOR:
+                return _ring(code, args[0], node.param // VECTOR)
+            before, update = code.carry(node=index)
+            value, after = code.shift(args[0], before, node.param), args[0]
+        case Op.SINCE:
+            before, update = code.carry("i64", node=index)
+            value, after = code.since(args[0], args[1], before)
+        case Op.WITHIN:
+            before, update = code.carry("i64", node=index)
+            value, after = code.window(args[1], node.param, before)
+        case Op.INPUT | Op.FIRST | Op.MACHINE:
+            raise AssertionError(f"{node.op} is never in a loop over vectors")
+        case _:
+            assert_never(node.op)
     update(after)
     return value
 
 
-def machine_function(layout: Layout, name: str, index: int) -> str:
-    node, code = layout.nodes[index], _Loop(layout)
-    machine: Machine = node.param
-    word, bit = code.address("%scratch", code("lshr i64 %i, 6"), "i64"), code("and i64 %i, 63")
-    gate = partial(code.gate, kind="i64")
+def _ring(code: _Loop, vector: str, size: int) -> str:
+    """`vector` as it was `size` vectors earlier."""
+    turn = code(f"urem i64 {code('add i64 %time, %i')}, {size}")
+    place = code.address(code.address("%state", code.layout.reserve(size)), turn)
+    oldest = code.load(place)
+    code.store(vector, place)
+    return oldest
 
-    def read(arg: int) -> str:
-        if arg in (FALSE, TRUE):
-            return str(-arg)
-        return code(f"lshr i64 {code.load(code.address(word, layout.slot[arg] * VECTORS), 'i64')}, {bit}")
 
-    # Only the low bit of each value means anything.
-    *inputs, restart = map(read, node.args)
-    carried, goes_on = [code.carry("i64") for _ in range(machine.state_bits)], gate(Op.NOT, [restart])
-    results = machine.step.evaluate([*(gate(Op.AND, [before, goes_on]) for before, _ in carried), *inputs], gate)
-    for (_, update), value in zip(carried, results, strict=False):
-        update(gate(Op.AND, [value, "1"]))
-    for plane, value in enumerate(results[machine.state_bits :]):
-        pointer = code.address(word, (layout.slot[index] + plane) * VECTORS)
-        kept = code(f"lshr i64 {code.load(pointer, 'i64')}, 1")
-        code.store(gate(Op.OR, [kept, code(f"shl i64 {value}, 63")]), pointer, "i64")
-    return code.finish(name, BLOCK, [])
+def _product(code: _Loop, node: Node, args: list[str]) -> list[str]:
+    multiply = modular_adder(node.param) if node.op is Op.COUNT else node.param.multiply
+    carried = [code.carry() for _ in multiply.outputs]
+    planes = [*args[:-1], *[ZERO] * len(carried)][: len(carried)]
+    result, tops = code.product(multiply, planes, args[-1], [before for before, _ in carried])
+    for (_, update), top in zip(carried, tops, strict=True):
+        update(top)
+    return result

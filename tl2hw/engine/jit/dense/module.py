@@ -14,7 +14,8 @@ from ..flatten import GAPS, STARTS, Flat
 from ..records import RECORD_SHIFT
 from ..simd import DECLARATIONS, ONES, WORDS, Code
 from .layout import Layout
-from .loops import machine_function, segment_function
+from .loops import segment_function
+from .machines import machine_functions
 from .segments import Segment
 
 PARAMETERS = ("sources", "blocks", "origin", "state", "scratch", "flags", "records", "used")
@@ -101,17 +102,16 @@ class _Builder:
 
     def _run_segment(self, code: Code, name: str, segment: Segment) -> None:
         if self.nodes[segment.nodes[0]].op is Op.MACHINE:
-            function, busy = machine_function(self.layout, name, segment.nodes[0]), None
-        else:
-            function, busy = segment_function(self.layout, name, segment)
+            self.functions.append(machine_functions(self.layout, name, segment.nodes[0]))
+            return code.do(f"call i64 @{name}(ptr %state, ptr %scratch)")
+        function, busy = segment_function(self.layout, name, segment)
         self.functions.append(function)
         call = f"call void @{name}({_PASSED})"
         if segment.key is None or busy is None:
             return code.do(call)
         self.busy_flags.append(busy)
         # A zone also runs once after it falls quiet, which leaves zeros in its slots.
-        ran = code.address("%flags", self.layout.slots, "i8")
-        self.layout.slots += 1
+        ran = code.address("%flags", self.layout.reserve_slots(1), "i8")
         reasons = [code.address("%flags", self.layout.slot[segment.key], "i8"), code.address("%state", busy)]
         live = code.gate(Op.OR, [code.load(reason, "i8") for reason in reasons], "i8")
         wanted = code(f"icmp ne i8 {code.gate(Op.OR, [live, code.load(ran, 'i8')], 'i8')}, 0")

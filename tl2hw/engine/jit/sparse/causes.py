@@ -3,6 +3,9 @@
 A rule's *sinks* are its output and the trigger of each of its unbounded sinces. Every sink needs a cause: a literal, a
 frame's start, or one of the sinces. Away from all causes the sinks are false, so nothing lasting happens. All else that
 the rule remembers is at most `depth` positions old, and comes right by itself if the rule wakes that much early.
+
+A literal that only matters after one of the sinces wakes the rule only while it is *armed*: while a since of its own
+may have held within `depth`.
 """
 
 from __future__ import annotations
@@ -84,6 +87,8 @@ class Sleeper:
     distances: dict[Cause, int]
     branches: dict[int, list[Sleeper]]
     """For each large OR, the alternatives that sleep on their own. `nodes` leaves theirs out."""
+    unarmed: frozenset[Cause]
+    """The causes that matter even if the rule is not armed."""
 
 
 class Causes:
@@ -99,6 +104,8 @@ class Causes:
         """Where the node holds, the input ends in one of these."""
         self._needs: dict[int, _Need] = {FALSE: _IMPOSSIBLE}
         self._depths: dict[int, float] = {}
+        self._armed: set[int] = set()
+        """The nodes that only hold where an unbounded since did within their depth."""
         for index in flat.graph.cone(flat.outputs):
             node = self._nodes[index]
             if node.op is Op.INPUT or (node.op in GATES and self.shared.issuperset(node.args)):
@@ -131,12 +138,15 @@ class Causes:
             hold = node.args[0]
             lasts = hold in self.shared and self._bytes[hold].bit_count() > _NARROW_CLASS
             self._needs[index] = _Need(_LASTING_SINCE if lasts else _BRIEF_SINCE, frozenset([index]), 0)
+            self._armed.add(index)
             return
         if node.op is Op.SINCE or (node.op is Op.SHIFT and node.param < VECTOR):
             depth += node.param
         elif node.op not in GATES:
             depth = math.inf  # The interpreter has no such operation.
         self._depths[index] = depth
+        if self._follows_a_since(node):
+            self._armed.add(index)
         need = self._inherited(node)
         if (spellings := self._spelled(node)) is not _ANYTHING:
             self._spellings[index] = spellings
@@ -146,6 +156,11 @@ class Causes:
                     need = _Need(rarity, frozenset(spellings), 0)
         if need and need.distance <= FURTHEST:
             self._needs[index] = need
+
+    def _follows_a_since(self, node: Node) -> bool:
+        if node.op in (Op.AND, Op.SHIFT):
+            return not self._armed.isdisjoint(node.args)
+        return node.op in (Op.OR, Op.XOR) and self._armed.issuperset(node.args)
 
     def _spelled(self, node: Node) -> tuple[Literal, ...]:
         parts = [self._spellings.get(arg, _ANYTHING) for arg in node.args]
@@ -197,12 +212,15 @@ class Causes:
         depth = max((self._depths.get(index, 0) for index in own), default=0)
         # Only a class can be watched for a break while the rule sleeps.
         distances: dict[Cause, int] = {index: 0 for index in sinces if nodes[index].args[0] not in self.shared}
+        unarmed: set[Cause] = set()
         for sink in (output, *(nodes[index].args[1] for index in sinces)):
             if sink not in self._needs or depth > FURTHEST:
                 return None
             for cause in self._needs[sink].causes:
                 distances[cause] = max(distances.get(cause, 0), self._needs[sink].distance)
-        return Sleeper(own, output, int(depth), distances, branches)
+            if sink not in self._armed:
+                unarmed |= self._needs[sink].causes
+        return Sleeper(own, output, int(depth), distances, branches, frozenset(unarmed))
 
     def _branch(self, index: int) -> Sleeper | None:
         """An alternative that is short, has no since, and ends near a literal."""
@@ -212,7 +230,7 @@ class Causes:
             return None
         if not all(isinstance(cause, Literal) for cause in need.causes):
             return None
-        return Sleeper(own, index, int(depth), dict.fromkeys(need.causes, need.distance), {})
+        return Sleeper(own, index, int(depth), dict.fromkeys(need.causes, need.distance), {}, need.causes)
 
 
 def _rarity(literal: Literal) -> float:

@@ -15,7 +15,7 @@ from .schedule import Schedule
 
 # The columns of `rules`, of `progress`, and of `holds`. The classes of parked sinces have the first slots.
 PROGRAM, STATE, DEPTH, RULE_COLUMNS = range(4)
-LAST_WINDOW, VALID_FROM, PROGRESS_COLUMNS = range(3)
+LAST_WINDOW, VALID_FROM, ARMED_UNTIL, PROGRESS_COLUMNS = range(4)
 BROKEN, BROKEN_EARLIER, PARKED, HOLD_COLUMNS = range(4)
 
 
@@ -27,6 +27,7 @@ class Interpreter:
         self.schedule, self.slots = Schedule(code), code.array("slots")
         self.programs, self.rules, self.state = code.array("programs", 32), code.array("rules"), code.array("state")
         self.progress, self.holds = code.array("progress"), code.array("holds")
+        self.armed, half = code.array("armed"), self.schedule.row_words >> 1
         self.records, self.used = code.array("records"), code.array("used")
         sources, classes = code.array("sources"), code.array("classes")
         first, room, hold_count = code.number("first"), code.number("room"), code.number("hold_count")
@@ -39,8 +40,10 @@ class Interpreter:
                     code.leave(window)
                 code(f"call i64 {classes.pointer}(ptr {sources.pointer}, i64 {window}, ptr {self.slots.pointer})")
                 self._watch_holds(window, hold_count)
-                with code.count(1, self.schedule.row_words) as word, code.each_one(row[word]) as bit:
-                    _Run(self, (word - 1) * 64 + bit, window)
+                with code.count(0, half) as word:
+                    awake = row[word + 1] | row[word + 1 + half] & self.armed[word]
+                    with code.each_one(awake) as bit:
+                        _Run(self, word * 64 + bit, window)
         code.leave(self.schedule.windows)
 
     def slot(self, number: Number) -> str:
@@ -73,7 +76,7 @@ class _Run:
         # A rule that has just woken remembers nonsense. Its sinks are known to be false there, so they are masked.
         self.valid = code.gate(Op.NOT, [code.first_ones(str(progress[VALID_FROM] - start))])
         self.accumulator, self.place = code.variable(ZERO, V), code.variable(facts[STATE])
-        self.awake_until = code.variable(0)
+        self.awake_until, self.live_words = code.variable(0), code.variable(0)
         self.counter = counter = code.variable(facts[PROGRAM])
         with code.repeat(lambda: (outer.programs[counter.number] & (1 << CODE_BITS) - 1).differs(Opcode.OUTPUT.value)):
             word = outer.programs[counter.number]
@@ -82,6 +85,18 @@ class _Run:
             code.switch(word & (1 << CODE_BITS) - 1, self._cases())
         self._record(code.gate(Op.AND, [self.accumulator.get(), self.valid]))
         outer.schedule.wake(rule, start + VECTOR, start + self.awake_until.number)
+        self._rearm(progress, start, facts[DEPTH])
+
+    def _rearm(self, progress: Array, start: Number, depth: Number) -> None:
+        """A since may have held until this window began. One that holds at its end may last until the next run."""
+        code, armed, word, bit = self.code, self.outer.armed, self.rule >> 6, self.rule & 63
+        earlier = code.choose(progress[ARMED_UNTIL] < 0, start + depth, progress[ARMED_UNTIL])
+        live = self.live_words.number
+        until = code.choose(live.equals(0), earlier, start + live.bit_length() * 64 + depth)
+        lasts = (live >> WORDS - 1).differs(0)
+        progress[ARMED_UNTIL] = code.choose(lasts, -1, until)
+        is_armed = code.choose(until < start + VECTOR, 0, 1)
+        armed[word] = armed[word] - ((armed[word] >> bit & 1) - is_armed << bit)
 
     def _cases(self) -> dict[int, Callable[[], None]]:
         code, accumulator = self.code, self.accumulator
@@ -155,16 +170,22 @@ class _Run:
         memory = self._memory()
         self._since(memory, ONES, memory[0])
 
+    def _note_live_words(self) -> Number:
+        words = Number(self.code, self.code.lanes("ne", self.accumulator.get(), ZERO))
+        self.live_words.set(self.live_words.number | words)
+        return words
+
     def _wakeful_since(self) -> None:
         code, memory = self.code, self._memory()
         self._since(memory, self.valid, memory[0])
-        words = Number(code, code.lanes("ne", self.accumulator.get(), ZERO))
+        words = self._note_live_words()
         until = code.choose(words.differs(0), words.bit_length() * 64 + self.amount, 0)
         self.awake_until.set(self.awake_until.number.at_least(until))
 
     def _parked_since(self) -> None:
         memory, hold = self._memory(), self.outer.holds.after(self.slot * HOLD_COLUMNS)
         self._since(memory, self.valid, self.code.choose(hold[BROKEN_EARLIER] > self.last_window, 0, memory[0]))
+        self._note_live_words()
         hold[PARKED] = hold[PARKED] | memory[0]
         self.outer.any_parked.set(self.outer.any_parked.number | memory[0])
 

@@ -20,7 +20,7 @@ from . import interpreter, literals
 from .causes import FURTHEST, Literal, Sleeper
 from .literals import Alarm
 from .programs import LONGEST_SKIP, Opcode, encoded, instructions
-from .schedule import row_words
+from .schedule import if_armed, row_words
 
 _COLUMNS = (0, STARTS, GAPS)
 _RECORDS = 1 << 16
@@ -69,7 +69,7 @@ class SparseKernel:
         classes, self._read = _classes_function(graph, slots)
         self._classes = Library(simd.DECLARATIONS + classes.text)
         alarms = [
-            Alarm(cause, number, rule.depth, distance)
+            Alarm(cause, number if cause in rule.unarmed else if_armed(number, len(rules)), rule.depth, distance)
             for number, rule in enumerate(rules)
             for cause, distance in sorted(item for item in rule.distances.items() if isinstance(item[0], Literal))
             if isinstance(cause, Literal)
@@ -117,6 +117,7 @@ class SparseKernel:
             "state": state,
             "slots": aligned_words(WORDS * self._slot_count),
             "progress": np.full((self._count, interpreter.PROGRESS_COLUMNS), -1),
+            "armed": np.full(schedule.shape[1] // 2, -1),
             "holds": np.tile(np.array([-1, -1, 0]), self._hold_count),
             "hold_count": self._hold_count,
             "branch_count": self._branch_count,

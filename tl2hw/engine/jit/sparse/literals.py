@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....vector.ir import Op
-from ..control import Array, Function, Number
+from ..control import MIXER, Array, Function, Number
 from ..flatten import VECTOR
 from ..simd import MASK, ONES, WORDS, ZERO, V
 from .causes import CASELESS, LITERAL_BYTES, Literal
@@ -27,7 +27,6 @@ _PROBES, _STRIP = 3, 8 * VECTOR
 _BUCKETS = _REACH = 8
 _HALF = 128
 """The pair table drops each byte's top bit, to stay in the cache."""
-_MIXER = 0x9E3779B97F4A7C15
 _WORD = (1 << 64) - 1
 _FOLD = int.from_bytes([CASELESS] * 8)
 _COMMONEST_FIRST = b' etaoinsr0l1.hdc/2um-p3f5g4,w:6_y8b7v9k;()="\n'
@@ -103,7 +102,7 @@ def pair_tables(alarms: Sequence[Alarm]) -> dict[str, Any]:
         for literal, *target in members:
             value, mask = (int.from_bytes(part.to_bytes(LITERAL_BYTES), "little") for part in literal)
             key = (value >> 64 & _FOLD) >> 8 * (8 - length)
-            slot = ((key + bucket) * _MIXER & _WORD) >> 64 - hash_bits
+            slot = ((key + bucket) * MIXER & _WORD) >> 64 - hash_bits
             placed.append((slot, *target, value & _WORD, mask & _WORD, value >> 64, mask >> 64))
     table = np.array(sorted(placed), np.uint64)
     return {
@@ -142,7 +141,7 @@ def pairs_function() -> Function:
     def confirm(end: Number, bucket: Number) -> None:
         tail = Array(code, data.address(end - (LITERAL_BYTES - 1)))
         early, late = tail[0], tail[1]
-        slot = (((late & _signed(_FOLD)) >> key_shifts[bucket]) + bucket) * _signed(_MIXER) >> hash_shift
+        slot = (((late & _signed(_FOLD)) >> key_shifts[bucket]) + bucket) * MIXER >> hash_shift
         with code.count(heads[slot], heads[slot + 1]) as number:
             alarm = alarms.after(number * (_TARGET + 4))
             differences = (early & alarm[4]) - alarm[3] | (late & alarm[6]) - alarm[5]

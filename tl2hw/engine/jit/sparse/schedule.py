@@ -1,4 +1,8 @@
-"""The schedule has a row for each window: a word that says whether any rule is awake, then a bit for each rule."""
+"""The schedule has a row for each window.
+
+A row is a word that says whether the rest is in use, a bit for each rule that must run, and a bit for each rule that
+must run if it is armed.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,12 @@ WINDOW_BITS = VECTOR.bit_length() - 1
 
 
 def row_words(rules: int) -> int:
-    return 1 + -(-rules // 64)
+    return 1 + 2 * -(-rules // 64)
+
+
+def if_armed(rule: int, rules: int) -> int:
+    """The number to wake so that `rule` runs only if it is armed."""
+    return rule + 64 * (row_words(rules) // 2)
 
 
 class Schedule:
