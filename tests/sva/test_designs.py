@@ -155,7 +155,7 @@ def test_files_includes_macros_and_parameters(cli, tmp_path):
 
 
 REFUSED = {
-    "assert property (counts);": "local variable `n`",
+    "assert property (counts);": "local variable `n` is not read a fixed number of clocks",
     "assert property (a |=> @(posedge b) a);": "two clocks",
     "assert property (@(posedge clk iff b) a);": "`iff` in a clocking event",
     "assert property (@(clk) a);": "`posedge` or a `negedge`",
@@ -169,14 +169,15 @@ REFUSED = {
     "assert property (stateful(a));": "is static",
     "assert property (endless(a));": "never ends",
     "assert property (a |-> ##200000 b);": "over the limit",
-    "restrict property (a);": "`restrict` is not supported",
+    "assert property ((a, $error) |-> b);": "a call of `\\$error` on a match",
 }
 
 
 def test_every_refusal_comes_at_once_with_its_name_and_line(cli):
     lines = [
         "module top(input clk, a, b); real level; vendor_ram ram(); default clocking @(posedge clk); endclocking",
-        "property counts; int n; (a, n = 1) |=> n == b; endproperty property forever_a; a and nexttime forever_a; "
+        "property counts; int n; (a, n = 1) |=> b[*1:2] ##1 n == b; endproperty "
+        "property forever_a; a and nexttime forever_a; "
         "endproperty function int stateful(x); int n = 0; n += x; return n; endfunction "
         "function automatic int endless(x); return endless(!x); endfunction",
         *(f"bad{n}: {statement}" for n, statement in enumerate(REFUSED)),
@@ -221,6 +222,58 @@ def test_each_clock_has_its_own_checker(cli, tmp_path):
     with pytest.raises(tl2hw.Error, match="several clocks: `fast`, `slow`"):
         load(tmp_path, source)
     assert load(tmp_path, source, clock="slow").outputs == ["q"]
+
+
+def test_other_clocks_get_one_warning_and_a_label_names_every_instance(cli):
+    source = """module top(input fast, slow, input [1:0] a);
+        for (genvar i = 0; i < 2; i++) begin : lane p: assert property (@(posedge fast) a[i]); end
+        always @(posedge fast) for (int i = 0; i < 2; i++) each: assert property (!a[i]);
+        q: assert property (@(posedge slow) a); only_for_proofs: restrict property (@(posedge slow) 0); endmodule"""
+    given = ("run", "top.sv", "t.csv", "--json")
+    cli(*given, "--rule", "nothing", status=2, top_sv=source, t_csv="slow,a\n0,1\n1,1\n")
+    assert json.loads(cli(*given, "--rule", "p").stdout) == {"lane[0].p": [], "lane[1].p": [0, 1]}
+    assert json.loads(cli(*given, "--rule", "each").stdout) == {"each[0]": [0, 1], "each[1]": []}
+    assert json.loads(cli(*given, "--rule", "each[1]").stdout) == {"each[1]": []}
+    result = cli(*given, "--clock", "slow")
+    assert json.loads(result.stdout) == {"q": []}
+    assert result.stderr.count("another clock") == 1 and "`lane[1].p`, `each[0]`" in result.stderr
+
+
+def test_a_type_parameter_can_be_set(tmp_path):
+    source = """package p; typedef struct packed {logic valid; logic [1:0] id;} req_t; endpackage
+        module leaf #(parameter type T = logic) (input clk); T own; l: assert property (@(posedge clk) &own); endmodule
+        module top #(parameter type T = logic, parameter int ID = 0) (input clk, input T req); leaf u(clk);
+          default disable iff (0); p: assert property (@(posedge clk) req.valid |-> req.id == ID); endmodule"""
+    for top in (None, "top"):
+        program = load(tmp_path, source, parameters={"T": "p::req_t", "ID": 2}, top=top)
+        assert failures(program, {"req": "651", "u.own": "110"}) == {"u.l": [2], "p": [1]}
+    with pytest.raises(tl2hw.Error, match="if that is a type parameter, set it with `-G`"):
+        load(tmp_path, source)
+    with pytest.raises(tl2hw.Error, match="`-G T` takes a type, not `3 \\+`"):
+        load(tmp_path, source, parameters={"T": "3 +"})
+    with pytest.raises(tl2hw.Error, match="nothing"):
+        load(tmp_path, source, parameters={"T": "p::nothing"})
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "message"),
+    [
+        ('`include "gone.svh"\n`A `B `C module top;', (), "`gone.svh`.* `-I`"),
+        ("module top; import gone::*; word_t w;", (), "unknown package `gone`; give its file too"),
+        ("module top #(N = 1); logic [N:0] w;", ("-GN=fast",), "identifier `fast`; `-G` takes a number, a string"),
+        ("assert property (1); module top; wire w;", (), "put it in a module"),
+    ],
+)
+def test_one_cause_gives_one_error(cli, header, options, message):
+    source = header + " wire clk;" + "assert property (@(posedge clk) w);" * 3 + "endmodule"
+    report = cli("compile", "top.sv", *options, status=2, top_sv=source).stderr
+    assert re.search(message, report) and report.count("error:") == 1, report
+
+
+def test_a_simulators_command_line_gets_advice(cli):
+    assert "write `-I DIR`" in cli("run", "a.sv", "+incdir+include", "a.vcd", status=2).stderr
+    assert "then one waveform" in cli("run", "a.sv", "b.sv", status=2).stderr
+    assert "then one waveform" in cli("run", "a.vcd", "a.sv", "b.sv", status=2).stderr
 
 
 # The assertions that a module's default parameters leave out, or that need its types set.

@@ -133,6 +133,8 @@ PACKAGE = """package p;
     v[2 * at +: 2] = at; {high, low} = v; repeat (at) low++; while (at != 0) begin high -= 3; at >>= 1; break; end
     return {low, high};
   endfunction
+  function automatic int following(logic [1:0] v); state_t s = state_t'(v == 2 ? 3 : v); return s.next(); endfunction
+  function automatic int preceding(logic [1:0] v); state_t s = state_t'(v == 2 ? 3 : v); return s.prev(5); endfunction
   function automatic int triangle(int n); return n == 0 ? 0 : n + triangle(n - 1); endfunction
   function automatic int total(down_t all); return all.sum() with (int'(item)); endfunction
   function automatic int mixed(down_t all); return all.sum() ^ all.or() ^ all.product(); endfunction
@@ -155,6 +157,7 @@ BEYOND_ICARUS = [
         "{b, {0{a}}, f}",
         "{d, d, d, d, d, d, d, d, d} >> (60 + b)",
     ),
+    *("following(f)", "preceding(f)"),
     *("total('{b, c, 4'd6})", "mixed('{b, c, 4'd6})"),
     "72'hab_0000_0000_0000_00cd >> (b * 5)",
 ]

@@ -1,8 +1,10 @@
 """`lower` and the `bind` file, run in Icarus."""
 
+import json
 import re
 import subprocess
 
+import pyslang
 import pytest
 
 from tests.support import corpus
@@ -99,12 +101,15 @@ def test_nothing_is_overwritten_or_half_written(cli, tmp_path):
 
 
 def test_common_cells_is_still_valid_after_lowering(cli, tmp_path):
-    pyslang = pytest.importorskip("pyslang")
     folder = corpus.path("data/common_cells")
     sources = [folder / f"src/cc_{name}.sv" for name in ("pkg", "fifo", "ring_buffer", "rr_arb_tree", "lzc")]
     cli("lower", *sources, "-I", folder / "include")
+    check_valid((tmp_path / "lowered").iterdir())
+
+
+def check_valid(paths):
     compilation = pyslang.ast.Compilation()
-    trees = [pyslang.syntax.SyntaxTree.fromFile(str(path)) for path in (tmp_path / "lowered").iterdir()]
+    trees = [pyslang.syntax.SyntaxTree.fromFile(str(path)) for path in paths]
     for tree in trees:
         compilation.addSyntaxTree(tree)
     errors = [diagnostic for diagnostic in compilation.getAllDiagnostics() if diagnostic.isError()]
@@ -113,12 +118,12 @@ def test_common_cells_is_still_valid_after_lowering(cli, tmp_path):
 
 
 @corpus.needs("yosys")
-@pytest.mark.parametrize(("limit", "status"), [(2, 1), (3, 0)])
-def test_a_proof_uses_assumptions_and_sees_under_translate_off(cli, tmp_path, limit, status):
+@pytest.mark.parametrize(("keyword", "limit", "status"), [("assume", 2, 1), ("assume", 3, 0), ("restrict", 3, 0)])
+def test_a_proof_uses_assumptions_and_sees_under_translate_off(cli, tmp_path, keyword, limit, status):
     source = f"""module top(input clk, go); reg [2:0] count = 0;
         always @(posedge clk) count <= go ? count + 1 : 0;
         // synthesis translate_off
-        assume property (@(posedge clk) go [*3] |=> !go);
+        {keyword} property (@(posedge clk) disable iff (count == 7) go [*3] |=> !go);
         assert property (@(posedge clk) count <= {limit});
         // synthesis translate_on
         endmodule"""
@@ -147,3 +152,74 @@ def test_names_widths_and_immediate_assertions(cli, tmp_path):
     ]
     (tmp_path / "tb.sv").write_text(bench("gauge #(3) g(clk, level[2:0]);", [0]))
     assert "full (gauge.sv:5) has no checker" in icarus(tmp_path, "lowered/gauge.sv", "tb.sv")
+
+
+def test_an_action_block_keeps_its_sampled_values_and_loop_variables(cli, tmp_path):
+    source = """module tank(input clk, input [3:0] level); wire signed [3:0] sign = level;
+        p: assert property (@(posedge clk) level < 8)
+           else $error("%0d to %0d, %b, %b", $past(sign), $sampled(level), ($rose(level[3])), $past($past(level)));
+        always @(posedge clk) for (int i = 2; i < 4; i++) q: assert property (!level[i]) else $error("bit %0d", i);
+        always @(posedge clk) begin : own reg [3:0] copy; copy = level;
+          r: assert property (level != 4) else $fatal(1, "%0d", copy); end
+        endmodule"""
+    tb = bench("tank dut(clk, level);", ["4'b00x1", 9, 8, 4])
+    warnings = cli("lower", "tank.sv", "tb.sv", tank_sv=source, tb_sv=tb).stderr
+    assert warnings.count("warning") == 1 and "the action block of `r` is left out: `copy` is a variable" in warnings
+    assert [found for found in reports(icarus(tmp_path, "lowered/tank.sv", "tb.sv")) if found[0] > 1] == [
+        (3, "X to 9, 1, 0000"),
+        (3, "bit 3"),
+        (5, "-7 to 8, 0, 00x1"),
+        (5, "bit 3"),
+        (7, "bit 2"),
+        (7, "r (tank.sv:6) failed"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("between", "fails"),
+    [
+        ("#2;", True),
+        ("#1 one = 1; #1 one = 0;", False),
+        ("#1 one = 1; #0 one = 0; #1;", True),
+        ("#1 one = 1; other = 1; #1 other = 0; one = 0;", True),
+    ],
+)
+def test_a_reset_between_two_edges_disables_and_a_glitch_does_not(cli, tmp_path, between, fails):
+    source = f"""module tb; reg clk = 0, go = 1, one = 0, other = 0;
+        p: assert property (@(posedge clk) disable iff (one ^ other) go |=> 0);
+        initial begin $dumpfile("tb.vcd"); $dumpvars(1, tb);
+          #1 clk = 1; #1 clk = 0; {between} #1 clk = 1; #1 clk = 0; go = 0; #1 clk = 1; #1; end
+        endmodule"""
+    cli("lower", "tb.sv", tb_sv=source)
+    assert [time for time, _ in reports(icarus(tmp_path, "lowered/tb.sv"))] == ([5, 7] if fails else [7])
+    assert json.loads(cli("run", "tb.sv", "tb.vcd", "--json").stdout) == {"p": [1, 2] if fails else [2]}
+
+
+def test_an_interface_holds_its_checker_inline(cli, tmp_path):
+    source = """interface link(input clk, input [3:0] level); wire hit = level == 1, state = level == 9;
+        p: assert property (@(posedge clk) disable iff (state) hit |=> level != 3) else $error("%0d", $past(level));
+        endinterface"""
+    cli("lower", "link.sv", "tb.sv", link_sv=source, tb_sv=bench("link bus(clk, level);", [1, 3, 3]))
+    check_valid((tmp_path / "lowered").iterdir())
+    assert reports(icarus(tmp_path, "lowered/link.sv", "tb.sv")) == [(3, "1")]
+
+
+def test_the_bind_file_stops_an_instance_with_other_parameters(cli, tmp_path):
+    plain = "module tank #(parameter MAX = 2, UNUSED = 0) (input clk, input [3:0] level); {} endmodule"
+    cli("compile", "tank.sv", tank_sv=plain.format("assert property (@(posedge clk) level <= MAX);"))
+    for parameters, fits in {"2, 1": True, "3": False}.items():
+        files = {"plain_sv": plain.format(""), "tb_sv": bench(f"tank #({parameters}) dut(clk, level);", [0])}
+        cli("lower", "plain.sv", "tb.sv", "build/tank_checker.v", "build/tank_checker_bind.sv", **files)
+        output = icarus(tmp_path, *(tmp_path / "lowered").iterdir())
+        assert ("compiled for other parameters of tank" not in output) == fits
+
+    nested = "module top #(parameter N = 1, type T = byte) (input clk); tank #(N) t(clk, 4'(clk)); endmodule"
+    cli("compile", "tank.sv", "top.sv", top_sv=nested)
+    assert ".FITS(N == 1 && $bits(T) == 8)" in (tmp_path / "build/top_checker_bind.sv").read_text()
+
+
+def test_only_what_can_be_left_open_gets_a_warning(cli):
+    source = """module top(input clk, a, b); default clocking @(posedge clk); endclocking
+        never: assert property (not (a && b)); live: assert property (a |-> s_eventually b); endmodule"""
+    warnings = cli("lower", "top.sv", top_sv=source).stderr
+    assert warnings.count("warning") == 1 and "`live` has a strong operator" in warnings

@@ -36,4 +36,6 @@ def bind_file(design: Design) -> str | None:
             {"path": f.name, "port": inputs[f.name].name, "width": f.width, "mask": masks.get(f.name)} for f in signals
         ],
         checks=checks,
+        guard=" && ".join(spec.top_parameters),
+        misfit=string(f"{design.name} was compiled for other parameters of {spec.top}; run tl2hw compile with these"),
     )

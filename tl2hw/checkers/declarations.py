@@ -8,9 +8,9 @@ from typing import Any
 from pyslang.parsing import TokenKind
 from pyslang.syntax import SyntaxKind
 
-from ..sva.files import find, tokens_of
+from ..sva.files import find, outermost, tokens_of
 from ..sva.sites import ASSERTIONS
-from .printer import Edits, is_listed, outermost
+from .printer import Edits, is_listed
 
 _ONLY_FOR_ASSERTIONS = (
     SyntaxKind.PropertyDeclaration,

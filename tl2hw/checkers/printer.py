@@ -82,13 +82,6 @@ def is_listed(member: Any) -> bool:
     return isinstance(member.parent, _MEMBER_LISTS)
 
 
-def outermost(node: Any) -> Any:
-    """The module, interface or package that it is in."""
-    while node.parent.kind != SyntaxKind.CompilationUnit:
-        node = node.parent
-    return node
-
-
 def _spacing(token: Any) -> str:
     pieces = []
     for trivia in token.trivia:

@@ -125,11 +125,17 @@ def _split(usage: str, files: tuple[Path, ...], texts: int) -> tuple[list[list[P
     """The files of each SPEC that no -e stands for, and the inputs."""
     words = usage.split()
     count, required = words.count("SPEC"), words.count("INPUT")
+    for path in files:
+        if str(path).startswith(("+incdir+", "+define+")):
+            raise click.UsageError(f"write `-I DIR` for `+incdir+DIR`, and `-D NAME` for `+define+NAME`: {path}")
     groups = [[path] for path in files[: max(0, count - texts)]]
     if count == 1 and groups and is_system_verilog(files[0]):
         groups[0] += takewhile(is_system_verilog, files[1:])
     inputs = list(files[sum(map(len, groups)) :])
     if texts + len(groups) != count or not required <= len(inputs) <= len(words) - count:
+        if any(map(is_system_verilog, files)) and count == 1 and not texts:
+            last = ", then one waveform or other INPUT" if len(words) > 1 else ", and no other"
+            raise click.UsageError(f"expected SystemVerilog files{last}")
         raise click.UsageError(f"expected {usage}, where -e TEXT may stand for a SPEC")
     return groups, inputs
 

@@ -14,7 +14,7 @@ from typing import TypeAlias
 from ..walk import postorder
 from .derived import negate
 from .formula import FALSE, Formula, Node, nodes_of
-from .sequences import Boolean, Seq
+from .sequences import Boolean, Seq, fixed_length
 
 
 class Holds(Node):
@@ -124,9 +124,15 @@ class Assertion(Node):
 
     @property
     def may_stay_open(self) -> bool:
-        """Whether it has a strong operator. `not` makes a weak one strong."""
-        nodes = nodes_of([self.body])
-        return any(isinstance(n, Negation) or (isinstance(n, Holds | Always | Until) and n.strong) for n in nodes)
+        """Whether it has a strong operator."""
+        return any(map(_is_strong, nodes_of([self.body])))
+
+
+def _is_strong(node: Node) -> bool:
+    """`not` makes a weak operator strong, but what one position decides is never left open."""
+    if isinstance(node, Negation):
+        return not (isinstance(node.operand, Holds) and fixed_length(node.operand.sequence) == 1)
+    return isinstance(node, Holds | Always | Until) and node.strong
 
 
 class Event(Enum):

@@ -94,6 +94,36 @@ def _admits_empty(node: Seq, empty: Callable[[Seq], bool]) -> bool:
     assert_never(node)
 
 
+def fixed_length(sequence: Seq) -> int | None:
+    """The length of all its matches, if its form shows that they have the same."""
+    lengths: dict[Seq, int | None] = {}
+    for node in postorder([sequence], operands):
+        lengths[node] = _fixed_length(node, [lengths[operand] for operand in operands(node)])
+    return lengths[sequence]
+
+
+def _fixed_length(node: Seq, parts: list[int | None]) -> int | None:
+    fixed = [length for length in parts if length is not None]
+    if isinstance(node, Intersect):
+        return max(fixed, default=None)
+    if len(fixed) < len(parts):
+        return None
+    match node:
+        case Boolean():
+            return 1
+        case Concat():
+            return sum(fixed)
+        case Fusion():
+            return max(0, sum(fixed) - 1)
+        case And() | FirstMatch():
+            return max(fixed)
+        case Or():
+            return fixed[0] if len(set(fixed)) == 1 else None
+        case Repeat(_, low, high):
+            return low * fixed[0] if low == high else None
+    assert_never(node)
+
+
 def delay(left: Seq | None, low: int, high: int | None, right: Seq) -> Seq:
     """`left ##[low:high] right`, or with no `left`, `##[low:high] right`."""
     if left is None:

@@ -15,10 +15,11 @@ from ..logic.properties import Assertion, Holds, Implication, Property, followed
 from ..logic.sequences import Boolean, Fusion
 from ..logic.spec import Directive, Rule
 from . import procedures
+from .actions import Action, read_action
 from .clocks import Clock
 from .design import Design
 from .expressions import Expressions, Unknowns
-from .files import text_of
+from .files import find, text_of
 from .properties import Properties
 from .refusal import Unsupported, invalid
 from .signals import Lane, Naming
@@ -27,6 +28,7 @@ from .sites import Site
 _DIRECTIVES: dict[ast.AssertionKind, Directive] = {
     ast.AssertionKind.Assert: "assert",
     ast.AssertionKind.Assume: "assume",
+    ast.AssertionKind.Restrict: "assume",
     ast.AssertionKind.CoverProperty: "cover",
     ast.AssertionKind.CoverSequence: "cover",
 }
@@ -38,6 +40,8 @@ class Translation:
     """One, or one for each pass of the loops around it."""
     clock: Clock
     lane: Lane
+    actions: list[Action]
+    """One for each rule, if the translator keeps them."""
 
 
 @dataclass(frozen=True)
@@ -46,14 +50,17 @@ class Translator:
     naming: Naming
     unknowns: Unknowns
     limits: Limits
+    keeps_actions: bool = False
 
     def translate(self, site: Site, name: str, lane: Lane) -> Translation:
         """Raises an error that names the assertion."""
         files = self.design.files
         own = files.statement_span(site.syntax)
         try:
-            if error := self.design.error_in(site.syntax):
-                raise error
+            named = find(site.statement, ast.ExpressionKind.AssertionInstance) if site.statement else []
+            for written in (site.syntax, *(instance.symbol.syntax for instance in named)):
+                if error := self.design.error_in(written):
+                    raise error
             return self._translate(site, name, lane)
         except Unsupported as refusal:
             node = refusal.node if hasattr(refusal.node, "sourceRange") else getattr(refusal.node, "syntax", None)
@@ -78,6 +85,7 @@ class Translator:
         if inferred:
             reader.note_clock(inferred)
         text, span, rules = text_of(site.syntax.propertySpec), self.design.files.statement_span(site.syntax), []
+        actions = []
         for suffix, starts in procedures.attempts(expressions, site):
             reader.disable, expressions.parts = None, []
             body = reader.property(site.statement.propertySpec, outermost=True)
@@ -89,7 +97,9 @@ class Translator:
             rule = Rule.of_assertion(kind, name + suffix, Assertion(body, disable), text, span)
             spelled = [(self.design.files.spelling(node), formula) for node, formula in expressions.parts]
             rules.append(replace(rule, parts=tuple((place, formula) for place, formula in spelled if place)))
-        return Translation(rules, _only_clock(reader.clocks), lane)
+            if self.keeps_actions:
+                actions.append(read_action(expressions, site, kind == "cover"))
+        return Translation(rules, _only_clock(reader.clocks), lane, actions)
 
 
 def _started(start: Boolean, body: Property, kind: Directive) -> Property:

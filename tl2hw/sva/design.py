@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from pyslang.syntax import SyntaxKind, SyntaxTree
 from ..errors import Error, Errors, suggestion, warning
 from .files import Files, find, identity
 from .options import Elaboration
+from .refusal import INVALID
 from .sites import ASSERTIONS, Hierarchy, is_bound
 
 _FLAGS = (
@@ -49,8 +50,22 @@ _BEHAVIOUR = (
     SyntaxKind.NamedPortConnection,
     SyntaxKind.OrderedPortConnection,
 )
+_ADVICE = {
+    pyslang.Diags.CouldNotOpenIncludeFile: "name its folder with `-I`",
+    pyslang.Diags.UnknownDirective: "give the file that defines it first, or define it with `-D`",
+    pyslang.Diags.UnknownPackage: "give its file too",
+    pyslang.Diags.UnknownClassOrPackage: "give its file too",
+    pyslang.Diags.InvalidMemberAccess: "if that is a type parameter, set it with `-G`, or give a module that sets it",
+    pyslang.Diags.NotAllowedInCU: "put it in a module, whose ports declare the signals",
+    pyslang.Diags.ConcurrentAssertActionBlock: "a `;` may be missing before it",
+}
 _MAX_ERRORS = 20
+_MAX_WARNINGS = 5
 _WRAPPER = "tl2hw$top"
+
+
+class _DesignError(Error):
+    """One that slang found."""
 
 
 class Design:
@@ -59,10 +74,12 @@ class Design:
         self.elaboration = elaboration
         self.warnings: list[str] = []
         self._engine = pyslang.DiagnosticEngine(self.files.manager)
-        if errors := [self._error(found) for found in self.files.parsed.diagnostics if found.isError()]:
-            raise Errors(errors[:_MAX_ERRORS])
+        if faults := [found for found in self.files.parsed.diagnostics if found.isError()]:
+            # What follows a missing file is likely to be about its macros.
+            causes = [fault for fault in faults if fault.code == pyslang.Diags.CouldNotOpenIncludeFile] or faults
+            raise Errors(_first_of_each(map(self._error, causes))[:_MAX_ERRORS])
         # The compilation borrows the strings of its options.
-        self._options = _compilation_options(elaboration)
+        self._options = _compilation_options(elaboration, self.files.types_set)
         self._trees = [self.files.tree]
         interfaces = find(self.files.parsed.root, SyntaxKind.InterfaceDeclaration)
         is_wrapped = elaboration.top in [interface.header.name.valueText for interface in interfaces]
@@ -80,7 +97,7 @@ class Design:
 
     def _wrap_interface(self) -> None:
         """slang takes only a module for the top."""
-        settings = ", ".join(".{}({})".format(*setting.split("=", 1)) for setting in self.elaboration.parameters)
+        settings = ", ".join(f".{name}({value})" for name, value in self.elaboration.settings.items())
         text = f"module {_WRAPPER}; \\{self.elaboration.top} #({settings}) \\{self.elaboration.top} (); endmodule"
         self._trees.append(SyntaxTree.fromText(text, self.files.manager, _WRAPPER, _WRAPPER))
         self._options.topModules, self._options.paramOverrides = {_WRAPPER}, []
@@ -98,11 +115,12 @@ class Design:
 
     def _error(self, diagnostic: Any) -> Error:
         message = re.sub(r"(?<!\w)'`?([^'\n]+)'(?!\w)", r"`\1`", self._engine.formatMessage(diagnostic))
-        if diagnostic.code == pyslang.Diags.CouldNotOpenIncludeFile:
-            message += "; name its folder with `-I`"
-        elif diagnostic.code == pyslang.Diags.UnknownDirective:
-            message += "; give the file that defines it first, or define it with `-D`"
-        return Error(message, self.files.span(diagnostic.location))
+        where = self.files.span(diagnostic.location)
+        if where is None and self.elaboration.parameters and diagnostic.code == pyslang.Diags.UndeclaredIdentifier:
+            message += """; `-G` takes a number, a string in quotes, as in `-G 'MODE="fast"'`, or `package::name`"""
+        elif diagnostic.code in _ADVICE:
+            message += f"; {_ADVICE[diagnostic.code]}"
+        return _DesignError(message, where)
 
     def error_in(self, node: Any) -> Error | None:
         return next((self._error(found) for found in self._diagnostics if self._is_in(found, node)), None)
@@ -122,22 +140,25 @@ class Design:
             return []
         others = {h.top.name for h in self.hierarchies} - {h.top.name for h in hierarchies}
         root = self.files.tree.root
-        assertions, behaviour, errors = find(root, *ASSERTIONS), find(root, *_BEHAVIOUR), []
+        assertions, behaviour = find(root, *ASSERTIONS), find(root, *_BEHAVIOUR)
+        errors: list[Error] = []
+        harmless: list[Error] = []
         for diagnostic in self._diagnostics:
             if diagnostic.symbol and diagnostic.symbol.hierarchicalPath.split(".")[0] in others:
                 continue
             if any(self._is_in(diagnostic, node) for node in assertions):
                 continue
-            error = self._error(diagnostic)
-            if any(self._is_in(diagnostic, node) for node in behaviour):
-                self.warnings.append(warning(error.message, error.where))
-            else:
-                errors.append(error)
-        return errors[:_MAX_ERRORS]
+            is_harmless = any(self._is_in(diagnostic, node) for node in behaviour)
+            (harmless if is_harmless else errors).append(self._error(diagnostic))
+        shown = _first_of_each(harmless)[:_MAX_WARNINGS]
+        self.warnings += [warning(error.message, error.where) for error in shown]
+        if len(shown) < len(harmless):
+            self.warnings.append(warning(f"{len(harmless) - len(shown)} more in code that no assertion depends on"))
+        return _first_of_each(errors)[:_MAX_ERRORS]
 
     def _check_parameters(self, hierarchies: list[Hierarchy]) -> None:
         known = [p.name for h in hierarchies for p in h.top.body.parameters if not p.isLocalParam]
-        for name in (setting.partition("=")[0] for setting in self.elaboration.parameters):
+        for name in self.elaboration.settings:
             if hierarchies and name not in known:
                 raise Error(f"the top module has no parameter `{name}`{suggestion(name, known)}")
 
@@ -165,15 +186,25 @@ def _matters(diagnostic: Any) -> bool:
     return bool(diagnostic.isError() or diagnostic.code == pyslang.Diags.DuplicateDefinition)
 
 
-def _compilation_options(elaboration: Elaboration) -> Any:
-    for setting in elaboration.parameters:
-        if not re.fullmatch(r"[A-Za-z_][\w$]*=.+", setting, re.ASCII) or not setting.isprintable():
-            raise Error(f"`-G` takes NAME=VALUE, not `{setting}`")
+def without_echoes(errors: list[Error]) -> list[Error]:
+    """An error in a declaration, such as a missing package, spoils every assertion that depends on it."""
+    causes = [error for error in errors if not error.message.endswith(INVALID)]
+    return causes if any(isinstance(error, _DesignError) for error in causes) else errors
+
+
+def _first_of_each(errors: Iterable[Error]) -> list[Error]:
+    by_message: dict[str, Error] = {}
+    for error in errors:
+        by_message.setdefault(error.message, error)
+    return list(by_message.values())
+
+
+def _compilation_options(elaboration: Elaboration, types_set: set[str]) -> Any:
     options = ast.CompilationOptions()
     options.flags = _FLAGS
     options.errorLimit = 0
     options.defaultTimeScale = pyslang.TimeScale.fromString("1ns/1ps")
-    options.paramOverrides = list(elaboration.parameters)
+    options.paramOverrides = [f"{name}={text}" for name, text in elaboration.settings.items() if name not in types_set]
     if elaboration.top is not None and elaboration.top.isprintable():
         options.topModules = {elaboration.top}
     return options

@@ -15,6 +15,7 @@ from ..limits import Limits
 from ..logic import buses
 from ..logic.formula import FALSE, TRUE, Formula
 from . import functions, operators, selects, system_functions, values
+from .local_variables import LocalVariables
 from .refusal import Unsupported, invalid
 from .signals import Lane, Naming, Signal
 from .sites import Context
@@ -50,6 +51,7 @@ class Expressions:
         self.default_disable = context.disable
         self.locals: dict[Any, Value] = {}
         """The variables of the function being called, or of the loops around the assertion."""
+        self.variables = LocalVariables()
         self.symbols_read: list[Any] = []
         self.parts: list[tuple[Any, Formula]] = []
         """Each condition, and each comparison within one, innermost first."""
@@ -86,7 +88,7 @@ class Expressions:
             return self._stream(expression)
         self._check_type(expression)
         if folded := expression.eval(self._context):
-            return _constant(folded)
+            return values.of_constant(folded)
         if signal := self.signal(expression):
             return self.read(signal)
         match expression:
@@ -190,12 +192,13 @@ class Expressions:
         if symbol in self.locals:
             return self.locals[symbol]
         if isinstance(symbol, ast.ParameterSymbol | ast.EnumValueSymbol) and symbol.value:
-            return _constant(symbol.value)
+            return values.of_constant(symbol.value)
         if source := self.source(symbol):
             with self._follow(symbol, expression):
                 return self.value(source)
         if isinstance(symbol, ast.LocalAssertionVarSymbol):
-            raise Unsupported(f"the local variable `{symbol.name}` is not supported", expression)
+            with self.variables.recalled(expression) as capture:
+                return values.past(self._stored(capture.expression), capture.age)
         raise Unsupported(f"`{symbol.name}` is not a signal or a constant", expression)
 
     def _converted(self, expression: Any) -> Value:
@@ -255,17 +258,27 @@ class Expressions:
             return whole
         return values.concatenate([whole.part(at, min(size, len(whole) - at)) for at in range(0, len(whole), size)])
 
+    def _stored(self, expression: Any) -> Value:
+        """What an assignment, a `++` or an initial value puts in its variable."""
+        if isinstance(expression, ast.AssignmentExpression):
+            self._assigned.append(expression.left)
+            value = self.value(expression.right)
+            self._assigned.pop()
+            return value
+        if isinstance(expression, ast.UnaryExpression) and expression.op in _STEPS:
+            old = self.value(expression.operand)
+            return values.arithmetic(buses.add(old.ones, buses.constant(_STEPS[expression.op], len(old))), old)
+        return self.value(expression)
+
     def _assignment(self, assignment: Any) -> Value:
         if assignment.isNonBlocking or assignment.timingControl:
             raise Unsupported("an assignment that takes time is not supported", assignment)
-        self._assigned.append(assignment.left)
-        value = self.value(assignment.right)
-        selects.write(self, self._assigned.pop(), value)
+        value = self._stored(assignment)
+        selects.write(self, assignment.left, value)
         return value
 
     def _stepped(self, expression: Any) -> Value:
-        old = self.value(expression.operand)
-        new = values.arithmetic(buses.add(old.ones, buses.constant(_STEPS[expression.op], len(old))), old)
+        old, new = self.value(expression.operand), self._stored(expression)
         selects.write(self, expression.operand, new)
         return old if expression.op in (ast.UnaryOperator.Postincrement, ast.UnaryOperator.Postdecrement) else new
 
@@ -280,16 +293,3 @@ def unconverted(expression: Any) -> Any:
     while isinstance(expression, ast.ConversionExpression):
         expression = expression.operand
     return expression
-
-
-def _constant(folded: Any) -> Value:
-    number = folded.value
-    if isinstance(number, list):
-        return values.concatenate([_constant(element) for element in number])
-    if not isinstance(number, pyslang.SVInt):
-        raise Unsupported(f"the constant `{folded}` is not made of bits")
-    if not number.hasUnknown:
-        return values.constant(int(number), number.bitWidth)
-    digits = [str(number[place]) for place in range(number.bitWidth)]
-    ones = tuple(TRUE if digit == "1" else FALSE for digit in digits)
-    return Value(ones, tuple(FALSE if digit in "01" else TRUE for digit in digits))

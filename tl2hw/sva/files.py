@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,6 +18,7 @@ END_OF_FILE = "//tl2hw: end of file"
 """The files are one compilation unit, so that they share macros. This comment follows each."""
 DEFAULT_DISABLE = "tl2hw$default_disable"
 """slang does not expose a `default disable iff`, so a variable of this name is given its condition."""
+_INSTANTIABLE = (syntax.SyntaxKind.ModuleDeclaration, syntax.SyntaxKind.InterfaceDeclaration)
 
 Identity: TypeAlias = tuple[syntax.SyntaxKind, int, int]
 
@@ -39,15 +40,39 @@ class Files:
         self.tree: Any = self.parsed
         # Rewriting a tree that has syntax errors can crash slang.
         is_sound = not any(diagnostic.isError() for diagnostic in self.parsed.diagnostics)
-        if is_sound and find(self.parsed.root, syntax.SyntaxKind.DefaultDisableDeclaration):
-            self.tree = syntax.rewrite(self.parsed, self._expose_default_disable)
+        self._types = dict(self._type_settings(elaboration)) if is_sound else {}
+        self.types_set = {node.name.valueText for node in self._types.values()}
+        """The type parameters that `-G` sets. slang would ignore it, so `tree` has them as their defaults."""
+        if is_sound and (self._types or find(self.parsed.root, syntax.SyntaxKind.DefaultDisableDeclaration)):
+            self.tree = syntax.rewrite(self.parsed, self._rewrite)
 
-    def _expose_default_disable(self, node: Any, rewriter: Any) -> None:
+    def _type_settings(self, elaboration: Elaboration) -> Iterator[tuple[Identity, Any]]:
+        settings, root = elaboration.settings, self.parsed.root
+        if not settings:
+            return
+        used = {node.type.valueText for node in find(root, syntax.SyntaxKind.HierarchyInstantiation)}
+        for node in find(root, syntax.SyntaxKind.TypeAssignment):
+            name, unit = node.name.valueText, outermost(node)
+            if name not in settings or unit.kind not in _INSTANTIABLE:
+                continue
+            module = unit.header.name.valueText
+            if module == elaboration.top or (elaboration.top is None and module not in used):
+                tree = self._parse(f"parameter type {name} = {settings[name]};")
+                found = find(tree.root, syntax.SyntaxKind.TypeAssignment)
+                if len(found) != 1 or any(diagnostic.isError() for diagnostic in tree.diagnostics):
+                    raise Error(f"`-G {name}` takes a type, not `{settings[name]}`")
+                yield identity(node), found[0]
+
+    def _parse(self, text: str) -> Any:
+        name = f"<inserted {len(self._borrowed)}>"
+        self._borrowed.append(syntax.SyntaxTree.fromText(text, self.manager, name, name))
+        return self._borrowed[-1]
+
+    def _rewrite(self, node: Any, rewriter: Any) -> None:
         if node.kind == syntax.SyntaxKind.DefaultDisableDeclaration:
-            name = f"<default disable {len(self._borrowed)}>"
-            text = f"logic {DEFAULT_DISABLE} = |({text_of(node.expr)} );"
-            self._borrowed.append(syntax.SyntaxTree.fromText(text, self.manager, name, name))
-            rewriter.insertAfter(node, self._borrowed[-1].root)
+            rewriter.insertAfter(node, self._parse(f"logic {DEFAULT_DISABLE} = |({text_of(node.expr)} );").root)
+        elif node.kind == syntax.SyntaxKind.TypeAssignment and identity(node) in self._types:
+            rewriter.replace(node, self._types[identity(node)])
 
     @property
     def included(self) -> list[Path]:
@@ -115,6 +140,13 @@ def identity(node: Any) -> Identity:
     return node.kind, start.buffer.id, start.offset
 
 
+def outermost(node: Any) -> Any:
+    """The module, interface or package that it is in."""
+    while node.parent.kind != syntax.SyntaxKind.CompilationUnit:
+        node = node.parent
+    return node
+
+
 def tokens_of(node: Any) -> list[Any]:
     found: list[Any] = []
     node.visit(lambda item: found.append(item) if isinstance(item, parsing.Token) else None)
@@ -123,12 +155,13 @@ def tokens_of(node: Any) -> list[Any]:
 
 def text_of(node: Any) -> str:
     """On one line, with macros expanded and comments gone."""
-    words = []
-    for token in tokens_of(node):
-        words.append(f" {token.rawText}" if token.trivia else token.rawText)
-        if token.rawText.startswith("\\"):
-            words.append(" ")
-    return "".join(words).lstrip()
+    return "".join(map(spelled, tokens_of(node))).lstrip()
+
+
+def spelled(token: Any) -> str:
+    """With the spaces that keep it apart from its neighbours."""
+    text = f"{token.rawText} " if token.rawText.startswith("\\") else token.rawText
+    return f" {text}" if token.trivia else text
 
 
 def _printable(path: Path) -> str:

@@ -35,7 +35,7 @@ def call(expressions: Expressions, expression: Any) -> Value:
     function = expression.subroutine
     if function.flags & ast.MethodFlags.DPIImport or function.thisVar or not function.returnValVar:
         raise Unsupported(f"`{function.name}` is not a plain SystemVerilog function", expression)
-    variables = {function.returnValVar: _initial_value(function.returnType)}
+    variables = {function.returnValVar: values.default(function.returnType)}
     for formal, actual in zip(function.arguments, expression.arguments, strict=True):
         if formal.direction in (ast.ArgumentDirection.Out, ast.ArgumentDirection.InOut):
             raise Unsupported(f"`{function.name}` has the output `{formal.name}`, which is not supported", expression)
@@ -136,14 +136,9 @@ def _is_task(expression: Any) -> bool:
     return bool(expression.isSystemCall and expression.subroutineKind == ast.SubroutineKind.Task)
 
 
-def _initial_value(kind: Any) -> Value:
-    width = kind.bitstreamWidth
-    return values.all_unknown(width) if kind.isFourState else values.constant(0, width)
-
-
 def declare(expressions: Expressions, variable: Any) -> None:
     if variable.initializer is None:
-        expressions.locals[variable] = _initial_value(variable.type)
+        expressions.locals[variable] = values.default(variable.type)
         return
     if variable.lifetime == ast.VariableLifetime.Static and not variable.flags & ast.VariableFlags.Const:
         reason = f"`{variable.name}` is static, so it keeps its value between calls; declare the function `automatic`"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,6 +20,14 @@ class Elaboration:
     parameters: tuple[str, ...] = ()
     """Each is NAME=VALUE, for the top module."""
     top: str | None = None
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """The value of each of the `parameters`."""
+        for setting in self.parameters:
+            if not re.fullmatch(r"[A-Za-z_][\w$]*=.+", setting, re.ASCII) or not setting.isprintable():
+                raise Error(f"`-G` takes NAME=VALUE, not `{setting}`")
+        return dict(setting.split("=", 1) for setting in self.parameters)
 
 
 def is_system_verilog(path: Path) -> bool:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from pyslang.syntax import SyntaxKind
+
 from ..errors import Error, Errors, warning
 from ..limits import Limits
 from ..logic.spec import Spec
@@ -14,8 +16,9 @@ from ..vector.graph import Graph
 from ..vector.lower import Lowering
 from .assertions import Translation, Translator, lane_for, own_name
 from .clocks import Clock
-from .design import Design
+from .design import Design, without_echoes
 from .expressions import Unknowns
+from .guards import top_guard
 from .options import Elaboration
 from .signals import Lane, Naming
 from .sites import Hierarchy, Site
@@ -54,14 +57,15 @@ def read_assertions(
             errors.append(error)
     if errors and not (skip_unsupported and by_clock):
         hint = "`--skip-unsupported` goes on with the other assertions" if by_clock else ""
-        raise Errors(errors, "\n".join([*design.warnings, hint]).strip())
+        raise Errors(without_echoes(errors), "\n".join([*design.warnings, hint]).strip())
 
     warnings = (*design.warnings, *(warning(f"skipped: {error.message}", error.where) for error in errors))
     specs: list[Spec] = []
     for clock, drafts in by_clock.items():
         lane, domain = lane_for(list(drafts.values()))
         rules = tuple(rule for name in drafts for rule in translator.translate(sites[name], name, lane).rules)
-        specs.append(Spec(domain, rules, limits, None, () if specs else warnings, str(clock), hierarchy.top.name))
+        spec = Spec(domain, rules, limits, None, () if specs else warnings, str(clock), hierarchy.top.name)
+        specs.append(replace(spec, top_parameters=top_guard(hierarchy.top, (sites[name] for name in drafts))))
     return specs
 
 
@@ -75,12 +79,17 @@ def _try_lowering(translator: Translator, site: Site, name: str, draft: Translat
 
 
 def _is_rule_of(name: str, rule: str) -> bool:
-    return rule == name or rule.startswith(f"{name}[")
+    return rule == name or rule.startswith(f"{name}[") or name.endswith(f".{rule}")
+
+
+def _checked(hierarchy: Hierarchy) -> list[Site]:
+    """A `restrict` is only for proofs (IEEE 1800, 16.14.4)."""
+    return [site for site in hierarchy.sites if site.syntax.kind != SyntaxKind.RestrictPropertyStatement]
 
 
 def _top(design: Design) -> Hierarchy:
     first = str(design.files.paths[0])
-    candidates = [hierarchy for hierarchy in design.hierarchies if hierarchy.sites]
+    candidates = [hierarchy for hierarchy in design.hierarchies if _checked(hierarchy)]
     if candidates[1:]:
         names = ", ".join(f"`{hierarchy.top.name}`" for hierarchy in candidates)
         raise Error(f"several top modules have assertions: {names}; choose one with `--top`", first)
@@ -97,7 +106,7 @@ def _top(design: Design) -> Hierarchy:
 
 def _named_sites(design: Design, hierarchy: Hierarchy) -> dict[str, Site]:
     named: dict[str, Site] = {}
-    for site in hierarchy.sites:
+    for site in _checked(hierarchy):
         wanted = ".".join(filter(None, [hierarchy.path(site.context.scope), own_name(design, site.syntax)]))
         name, count = wanted, 1
         while name in named:

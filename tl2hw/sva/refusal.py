@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+INVALID = "it has an error, or reads a module that no file defines"
+
 
 class Unsupported(Exception):
     """`node` is the construct to point at: an AST node or a syntax node."""
@@ -15,4 +17,4 @@ class Unsupported(Exception):
 
 
 def invalid(node: Any) -> Unsupported:
-    return Unsupported("it has an error, or reads a module that no file defines", node)
+    return Unsupported(INVALID, node)

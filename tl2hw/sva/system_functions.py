@@ -55,6 +55,8 @@ def call(expressions: Expressions, expression: Any) -> Value:
             return values.flag(expressions.condition(default) if default else FALSE)
         case "sum" | "product" | "and" | "or" | "xor":
             return _reduction(expressions, expression)
+        case "next" | "prev":
+            return _neighbour(expressions, name, *arguments)
         case "triggered":
             return values.flag(expressions.triggered(arguments[0]))
     raise Unsupported(f"`{name}` is not supported", expression)
@@ -92,6 +94,20 @@ def _count_bits(expressions: Expressions, expression: Any) -> Value:
     pairs = zip(value.zeros, value.ones, strict=True)
     chosen = tuple(either(zero if 0 in digits else FALSE, one if 1 in digits else FALSE) for zero, one in pairs)
     return values.known(buses.count_ones(chosen))
+
+
+def _neighbour(expressions: Expressions, name: str, enumerated: Any, count: Any = None) -> Value:
+    """Of a value that the enumeration does not have, it is the type's default."""
+    steps = expressions.number(count) if count else 1
+    if steps is None:
+        raise Unsupported(f"the count of `{name}` must be a constant", count)
+    now, kind = expressions.value(enumerated), enumerated.type.canonicalType
+    members = [values.of_constant(member.value) for member in kind]
+    found = values.default(kind)
+    for place, member in enumerate(members):
+        other = members[(place + (steps if name == "next" else -steps)) % len(members)]
+        found = values.choose(values.identical(now, member), other, found)
+    return found
 
 
 def _reduction(expressions: Expressions, expression: Any) -> Value:

@@ -8,11 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
+
+import pyslang
 
 from ..logic import buses
 from ..logic.buses import Word, both, either
 from ..logic.derived import negate
 from ..logic.formula import FALSE, TRUE, Formula
+from .refusal import Unsupported
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,26 @@ def constant(number: int, width: int) -> Value:
 
 def all_unknown(width: int) -> Value:
     return Value((FALSE,) * width, (TRUE,) * width)
+
+
+def of_constant(folded: Any) -> Value:
+    """One that slang has worked out."""
+    number = folded.value
+    if isinstance(number, list):
+        return concatenate([of_constant(element) for element in number])
+    if not isinstance(number, pyslang.SVInt):
+        raise Unsupported(f"the constant `{folded}` is not made of bits")
+    if not number.hasUnknown:
+        return constant(int(number), number.bitWidth)
+    digits = [str(number[place]) for place in range(number.bitWidth)]
+    ones = tuple(TRUE if digit == "1" else FALSE for digit in digits)
+    return Value(ones, tuple(FALSE if digit in "01" else TRUE for digit in digits))
+
+
+def default(kind: Any) -> Value:
+    """What a variable of this type starts as."""
+    width = kind.bitstreamWidth
+    return all_unknown(width) if kind.isFourState else constant(0, width)
 
 
 def masked(word: Word, unknown: Word) -> Value:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -73,7 +74,7 @@ def _read_design(paths: list[Path], limits: Limits, options: ReadOptions) -> lis
 
     elaboration, skip = options.elaboration, options.skip_unsupported
     specs = read_assertions(paths, limits, elaboration, options.rules, skip, options.trace_names)
-    warnings, specs = specs[0].warnings, _only(specs, options.rules)
+    warnings, specs = specs[0].warnings, _only(specs, _with_labels(specs, options.rules))
     if options.clock is not None and specs[1:]:
         clocks = [str(spec.clock) for spec in specs]
         if options.clock not in clocks:
@@ -83,12 +84,22 @@ def _read_design(paths: list[Path], limits: Limits, options: ReadOptions) -> lis
     return [replace(specs[0], warnings=warnings), *specs[1:]]
 
 
+def _with_labels(specs: list[Spec], names: tuple[str, ...]) -> tuple[str, ...]:
+    """A label that is no rule's whole name stands for its assertion in every instance, and in every pass of a loop."""
+    known = [rule.name for spec in specs for rule in spec.rules]
+    found: list[str] = []
+    for name in names:
+        labelled = [rule for rule in known if re.fullmatch(rf"(.*\.)?{re.escape(name)}(\[-?\d+\])*", rule)]
+        found += [name] if name in known or not labelled else labelled
+    return tuple(found)
+
+
 def _left_out(specs: list[Spec]) -> list[str]:
-    return [
-        warning(f"skipped: `{rule.name}`: it has another clock, `{spec.clock}`", rule.span)
-        for spec in specs
-        for rule in spec.rules
-    ]
+    found = []
+    for spec in specs:
+        names = ", ".join(f"`{rule.name}`" for rule in spec.rules)
+        found.append(warning(f"skipped, for another clock, `{spec.clock}`: {names}", spec.rules[0].span))
+    return found
 
 
 def _only(specs: list[Spec], names: tuple[str, ...]) -> list[Spec]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -11,10 +11,34 @@ from pyslang import ast, syntax
 from pyslang.parsing import TokenKind
 from pyslang.syntax import SyntaxKind
 
-from ..sva.files import tokens_of
-from ..sva.sites import Site
+from .files import find, spelled, tokens_of
+from .sites import Site
 
 _DEFINITIONS = (ast.SequenceSymbol, ast.PropertySymbol, ast.LetDeclSymbol, ast.SubroutineSymbol, ast.TypeAliasType)
+
+
+def top_guard(top: Any, sites: Iterable[Site]) -> tuple[str, ...]:
+    """For a checker of a whole hierarchy. What is below the top's own scope may depend on any of its parameters."""
+    tests: set[str] = set()
+    for site in sites:
+        if site.context.scope is not top.body or _reaches_out(site):
+            return tuple(test for p in top.body.parameters if not p.isLocalParam for test in _tests(_spelled(p), p))
+        tests.update(guard_of(site))
+    return tuple(sorted(tests))
+
+
+def _reaches_out(site: Site) -> bool:
+    return bool(find(site.statement, ast.ExpressionKind.HierarchicalValue))
+
+
+def _spelled(parameter: Any) -> str:
+    return spelled(parameter.syntax.name).lstrip()
+
+
+def _tests(name: str, parameter: Any) -> list[str]:
+    if isinstance(parameter, ast.ParameterSymbol):
+        return _equalities(name, parameter.type.canonicalType, parameter.value)
+    return [f"$bits({name}) == {parameter.targetType.type.bitstreamWidth}"]
 
 
 def guard_of(site: Site) -> tuple[str, ...]:
@@ -59,7 +83,7 @@ def _names(node: Any) -> Iterator[str]:
     for before, token in pairwise([None, *(tokens_of(node) if node else ())]):
         is_member = before is not None and before.kind in (TokenKind.Dot, TokenKind.DoubleColon)
         if token is not None and token.kind == TokenKind.Identifier and not is_member:
-            yield f"{token.rawText} " if token.rawText.startswith("\\") else token.rawText
+            yield spelled(token).lstrip()
 
 
 def _equalities(name: str, kind: Any, constant: Any) -> list[str]:
