@@ -67,8 +67,8 @@ class Given:
         return Artifacts(self.spec, None if operators is None else Operators.parse(operators))
 
     def design(self, compilation: Artifacts, options: Options, name: str | None = None) -> Design:
-        if self.skip_unsupported and not options.per_frame:
-            spec, skipped = without_open_ended(compilation.spec)
+        if self.skip_unsupported:
+            spec, skipped = without_open_ended(compilation.spec, options.per_frame)
             for line in skipped:
                 click.echo(line, err=True)
             compilation = Artifacts(spec, compilation.allowed) if skipped else compilation

@@ -13,7 +13,7 @@ from ..limits import Limits
 from ..logic.spec import Spec
 from ..sva.options import Elaboration, is_system_verilog, require_pyslang
 from .options import DEFAULT_OPTIONS, ReadOptions
-from .rules import parse_rules
+from .rules import is_rule_list, parse_rules
 from .spec import parse_spec, parse_text
 
 AUTOMATON_SUFFIXES = (".json", ".jff", ".jflap")
@@ -47,20 +47,23 @@ def load_specs(files: Path | Sequence[Path], limits: Limits, options: ReadOption
 
 
 def text_spec(source: Source, limits: Limits, options: ReadOptions = DEFAULT_OPTIONS) -> Spec:
-    """A whole spec, or one formula."""
+    """A whole spec, one formula, or numbered rules."""
     _refuse_elaboration(options)
-    return _only([parse_text(source, limits, options)], options.rules)[0]
+    parse = parse_rules if is_rule_list(source) else parse_text
+    return _only([parse(source, limits, options)], options.rules)[0]
 
 
 def _read_file(path: Path, limits: Limits, options: ReadOptions) -> Spec:
-    source, suffix = read_source(path), path.suffix.lower()
+    suffix = path.suffix.lower()
+    source = read_source(path, stray_bytes=suffix in _RULE_SUFFIXES)
     if not source.text.strip():
         raise Error("the file is empty", source.span(0))
     if suffix in AUTOMATON_SUFFIXES:
         from .automaton_files import parse_jflap, parse_json
 
         return (parse_json if suffix == ".json" else parse_jflap)(source, limits, options.states)
-    return (parse_rules if suffix in _RULE_SUFFIXES else parse_spec)(source, limits, options)
+    parse = parse_rules if suffix in _RULE_SUFFIXES or is_rule_list(source) else parse_spec
+    return parse(source, limits, options)
 
 
 def _refuse_elaboration(options: ReadOptions) -> None:
