@@ -1,19 +1,15 @@
 """Each pass, on printed IR."""
 
-from random import Random
 from textwrap import dedent
 
-import numpy as np
 import pytest
 
-from tests.support.formulas import MIXED, random_formula, spec_of
 from tl2hw.algebra.operators import Operators
 from tl2hw.compiler.constants import constants
-from tl2hw.compiler.lowering import lower, plain_plan
+from tl2hw.compiler.lowering import lower
 from tl2hw.compiler.resynthesis import restrict_operators, resynthesis
 from tl2hw.compiler.stars import stars
 from tl2hw.compiler.verdicts import automata, machines, past_form
-from tl2hw.engine.runner import Runner
 from tl2hw.errors import Source
 from tl2hw.limits import Limits
 from tl2hw.syntax.spec import parse_text
@@ -116,15 +112,6 @@ def test_compile_prints_the_ir_after_each_pass(cli):
     printed = cli("compile", "-e", "(a S b) & b", "--print-ir").stdout
     assert printed.startswith("# lowering\n%0 = since a b\n")
     assert "# stars: no change" in printed and "# resynthesis\nout = b\n" in printed
-
-
-@pytest.mark.parametrize("kind", ["match", "accept"])
-def test_the_plain_plan_follows_the_definitions(kind):
-    random = Random(kind)
-    spec = read(spec_of([random_formula(random, MIXED, 2, reach=3) for _ in range(20)], kind))
-    runner = Runner(spec, plain_plan(spec))
-    frames = [spec.domain.pack([random.randrange(8) for _ in range(9)]) for _ in range(10)]
-    assert np.array_equal(np.hstack(runner.frames(frames, "numpy")), np.hstack(runner.frames(frames, "reference")))
 
 
 @pytest.mark.parametrize("ways", [2, 4])

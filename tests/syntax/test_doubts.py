@@ -43,6 +43,10 @@ def test_a_name_of_the_trace_wins(cli, text, expected):
     assert result.stdout == expected and "warning" not in result.stderr
 
 
+def test_the_name_of_a_function_can_be_an_undeclared_signal():
+    assert bits(tl2hw.compile("right(carry) & right").run({"carry": "010", "right": "101"})["out"]) == "001"
+
+
 @pytest.mark.parametrize("header", ["", HEADER])
 def test_a_sequence_after_next_still_looks_back_and_points_to_an_assertion(header):
     program = tl2hw.compile(f"{header}monitor {header and 'out = '}G(a -> X {{b; c}})")

@@ -9,10 +9,8 @@ from ..logic.spec import Rule, Spec
 from ..vector.graph import Graph
 from ..vector.lower import Lowering
 from ..vector.markers import AS_AUTOMATON
-from ..vector.plan import Plan
 from .draft import Draft, Unit
-from .languages import as_match, automaton, check_infinite_meaning, families
-from .machines import as_machine
+from .languages import as_match, check_infinite_meaning, families
 
 
 def lower(spec: Spec, chained: float = AS_AUTOMATON) -> Draft:
@@ -35,14 +33,3 @@ def used_definitions(spec: Spec) -> Iterator[Rule]:
     """The rules, and the `let`s that they need, in the order written."""
     needed = set(nodes_of(rule.formula for rule in spec.rules))
     return (rule for rule in spec.definitions if rule.formula in needed)
-
-
-def plain_plan(spec: Spec) -> Plan:
-    """With no passes, to check them against. A verdict is read off the minimal automaton of its whole formula."""
-    draft = lower(spec)
-    for unit in draft.units:
-        if unit.needs_verdict:
-            with draft.inside(unit.rule):
-                unit.vectors = as_machine(draft.graph, automaton(spec, unit.rules), len(unit.outputs))
-                unit.needs_verdict = False
-    return draft.plan()

@@ -134,6 +134,9 @@ def _classify(
             return [replace(lexeme, kind="FUNCTION")]
         if "NAME" in allowed and not is_called and not is_number and (declared or _is_traced(lexeme, following, scope)):
             return [replace(lexeme, kind="NAME")]
+        # So that `left & right` works, and a new function breaks no formula that has its name as a signal.
+        if scope.infers_inputs and text in Meaning.FUNCTIONS and not (following and starts_operand(following)):
+            return [replace(lexeme, kind="NAME")]
     if text in KEYWORDS:
         return [_keyword(lexeme)]
     return _split_word(lexeme, scope) if kind == "WORD" else [lexeme]

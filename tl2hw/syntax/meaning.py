@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import reduce
+from inspect import signature
 from typing import Any, ClassVar
 
 from lark import Token, Tree
@@ -52,6 +53,7 @@ class Meaning:
         "sright": lambda _, v: d.step("Y", d.scope("O", v)),
         "sleft": lambda span, v: d.step("X", d.scope("F", v, span=span)),
     }
+    """Each takes the span of its name, and then its arguments."""
 
     def __init__(self, names: Scope) -> None:
         self.names = names
@@ -237,9 +239,9 @@ class Meaning:
         span = _cover(function, args[-1])
         if function.text in arithmetic.FUNCTIONS:
             return Value(arithmetic.call(function, args, self.names.limits), span)
-        arity = 2 if function.text == "carry" else 1
+        arity = len(signature(self.FUNCTIONS[function.text]).parameters) - 1
         if len(args) != arity:
-            wanted = "2 arguments" if arity == 2 else "1 argument"
+            wanted = "1 argument" if arity == 1 else f"{arity} arguments"
             raise Error(f"`{function.text}` takes {wanted}, not {len(args)}", function.span)
         if function.text == "stable" and not args[0].is_formula:
             return Value(d.stable(arithmetic.number(args[0]).bits), span)

@@ -8,7 +8,7 @@ from typing import Any, assert_never
 
 from . import boolean
 from .graph import Graph
-from .ir import FALSE, TRUE, Circuit, Machine, Node, Op
+from .ir import FALSE, TRUE, Circuit, Node, Op
 from .monoid import modular_adder
 
 
@@ -43,14 +43,6 @@ class Serial:
             builder.add(index, graph.nodes[index])
         roots = [*(builder.values[output] for output in outputs), *builder.updates]
         return Serial(builder.logic.circuit(roots), input_bits, tuple(builder.registers))
-
-    @staticmethod
-    def of_machine(machine: Machine, input_bits: int, like: Graph) -> Serial:
-        graph = Graph(like.limits)
-        count = len(machine.step.outputs) - machine.state_bits
-        return Serial.of(
-            graph, graph.planes(Node(Op.MACHINE, tuple(graph.inputs(0, input_bits)), machine), count), input_bits
-        )
 
 
 class _Builder:
