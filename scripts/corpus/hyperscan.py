@@ -44,7 +44,8 @@ def _texts(tree: Path) -> dict[int, list[dict[str, object]]]:
     texts: dict[int, list[dict[str, object]]] = defaultdict(list)
     for line in _lines(tree / CASES / "corpora", rb'(\d+)="(.+)":(.*)'):
         data = re.sub(rb"\\(x[0-9a-fA-F]{2}|.)", _unescape, line[2])
-        text = {"hex": data.hex(), "ends": sorted(set(map(int, re.findall(rb"\d+", line[3]))) - {0})}
+        ends = sorted(set(map(int, re.findall(rb"\d+", line[3]))) - {0})
+        text: dict[str, object] = {"hex": data.hex(), "ends": ends}
         if text not in texts[int(line[1])]:
             texts[int(line[1])].append(text)
     return texts
