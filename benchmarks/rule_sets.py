@@ -162,7 +162,7 @@ def grok():
     from tl2hw.logic.frames import Piece
     from tl2hw.traces.values import frame_of
 
-    data = repeated("\n".join(log_lines(Random(1))).encode(), 4 * MEGABYTE)
+    data = repeated("\n".join(log_lines(Random(1))).encode(), 32 * MEGABYTE)
     speeds = {}
     for name, regex in re.findall(r"^# (\w+)\n\d+:/(.*)/$", corpus("data/grok.rules").read_text(), re.MULTILINE):
         try:
@@ -170,7 +170,7 @@ def grok():
         except tl2hw.Error:
             continue
         piece = Piece.frame(frame_of(runner.plan.domain, data))
-        seconds, _ = cpu_time(lambda r=runner, p=piece: list(r.results([p], "jit", framed=False)), 2)
+        seconds, _ = cpu_time(lambda r=runner, p=piece: list(r.results([p], "jit", framed=False)), 4)
         speeds[name] = len(data) / seconds / MEGABYTE
     middle = median(speeds.values())
     slowest = sorted(speeds, key=speeds.get)[:15]

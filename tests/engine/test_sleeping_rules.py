@@ -141,6 +141,20 @@ def test_a_later_literal_counts_however_long_ago_the_star_ended(gaps):
     assert sleepers(program._runner.compiled(framed=False))
 
 
+def test_a_long_rule_that_never_sleeps_skips_only_the_parts_that_no_mark_reaches():
+    random, fields = Random(1), [f"{n:x}[g-k]+(?:;|=+)" for n in range(60)]
+    regex, program = "".join(fields), tl2hw.compile(f"/{''.join(fields)}/")
+    rounds = []
+    for _ in range(60):
+        whole = [f"{n:x}{'g' * random.choice([1] * 30 + [5000])}{random.choice([';', '=='])}" for n in range(59)]
+        rounds.append("".join(whole[: random.choice([59, random.randrange(59)])]) + "3bk;" + "." * 9000)
+    text = "".join(rounds).encode()
+    expected = [found.end() - 1 for found in re.finditer(regex.encode(), text)]
+    assert program.find(text, "jit")["out"].tolist() == expected and 10 < len(expected) < 50
+    compiled = program._runner.compiled(framed=False)
+    assert not sleepers(compiled) and len(compiled.kernels[0][0].module.busy_flags) > 2
+
+
 def test_more_matches_than_the_buffer_holds(tmp_path):
     found = load(tmp_path, [f"/abc.{{{n}}}/" for n in range(40)]).find(b"abc" * 60_000, "jit")
     assert all(found[f"r{n}"].tolist() == list(range(2 + n, 180_000, 3)) for n in (0, 17, 39))

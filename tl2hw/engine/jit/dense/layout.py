@@ -26,7 +26,7 @@ class Layout:
         for segment in self.segments:
             for arg in sorted({arg for index in segment.nodes for arg in self.nodes[index].args} - set(segment.nodes)):
                 self._place(arg)
-        self.watched = {*flat.outputs, *(segment.key for segment in self.segments if segment.key)} - {FALSE}
+        self.watched = {*flat.outputs, *(mark for segment in self.segments for mark in segment.marks)} - {FALSE}
         for index in sorted(self.watched):
             self._place(index)
 
@@ -38,7 +38,7 @@ class Layout:
                 parts += [[index], []]
             else:
                 parts[-1].append(index)
-        return [Segment(part, segment.key) for part in parts if part]
+        return [Segment(part, segment.marks) for part in parts if part]
 
     def _place(self, index: int) -> None:
         if index not in self.slot:

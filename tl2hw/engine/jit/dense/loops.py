@@ -78,7 +78,7 @@ def segment_function(layout: Layout, name: str, segment: Segment) -> tuple[str, 
     for index, union in seen.items():
         code.store(code(f"zext i1 {code.is_set(union)} to i8"), code.address("%flags", layout.slot[index], "i8"), "i8")
     busy = None
-    if segment.key is not None:
+    if segment.marks:
         saved = [
             following[0] if kind == V else code.splat(following[0])
             for kind, place, following in code.carried

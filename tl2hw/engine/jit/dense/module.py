@@ -107,12 +107,13 @@ class _Builder:
         function, busy = segment_function(self.layout, name, segment)
         self.functions.append(function)
         call = f"call void @{name}({_PASSED})"
-        if segment.key is None or busy is None:
+        if busy is None:
             return code.do(call)
         self.busy_flags.append(busy)
         # A zone also runs once after it falls quiet, which leaves zeros in its slots.
         ran = code.address("%flags", self.layout.reserve_slots(1), "i8")
-        reasons = [code.address("%flags", self.layout.slot[segment.key], "i8"), code.address("%state", busy)]
+        reasons = [code.address("%flags", self.layout.slot[mark], "i8") for mark in segment.marks]
+        reasons.append(code.address("%state", busy))
         live = code.gate(Op.OR, [code.load(reason, "i8") for reason in reasons], "i8")
         wanted = code(f"icmp ne i8 {code.gate(Op.OR, [live, code.load(ran, 'i8')], 'i8')}, 0")
         code.do(f"br i1 {wanted}, label %{name}.run, label %{name}.done", f"{name}.run:", call)

@@ -19,8 +19,8 @@ _SELECTIVE = 4
 @dataclass(frozen=True)
 class Segment:
     nodes: list[int]
-    key: int | None = None
-    """The mark without which the segment has nothing to do."""
+    marks: tuple[int, ...] = ()
+    """Without one of these, the segment has nothing to do. If there are none, it always runs."""
 
 
 def _carriers(node: Node) -> tuple[int, ...]:
@@ -65,7 +65,16 @@ def segments(flat: Flat) -> list[Segment]:
         groups[phase[index], zone.get(index, -1)].append(index)
     found = []
     for (_, key), members in sorted(groups.items()):
-        # A zone stays whole, because its parts feed one another from their memory.
-        size = _LOOP_NODES if key < 0 else len(members)
-        found += [Segment(members[at : at + size], None if key < 0 else key) for at in range(0, len(members), size)]
+        zoned = {key, *members}
+        for part in (members[at : at + _LOOP_NODES] for at in range(0, len(members), _LOOP_NODES)):
+            found.append(Segment(part, () if key < 0 else _entering(nodes, part, zoned)))
     return found
+
+
+def _entering(nodes: list[Node], part: list[int], zoned: set[int]) -> tuple[int, ...]:
+    """The marks that flow into a part of a zone. Few get to the far parts of a long rule."""
+    marks: set[int] = set()
+    for index in part:
+        carriers = [arg for arg in _carriers(nodes[index]) if arg in zoned]
+        marks.update([max(carriers)] if nodes[index].op is Op.AND else carriers)
+    return tuple(sorted(marks.difference(part)))
