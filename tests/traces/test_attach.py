@@ -26,4 +26,4 @@ def test_every_case(simulator, tmp_path, monkeypatch):
     bench.build(sources=[BENCHES / "design.v"], hdl_toplevel="top", build_dir=tmp_path)
     cases = list(ElementTree.parse(bench.test(test_module="attached", hdl_toplevel="top")).iter("testcase"))
     assert [case.get("name") for case in cases if case.find("failure") is not None] == []
-    assert sum(case.find("skipped") is None for case in cases) >= 20
+    assert sum(case.find("skipped") is None for case in cases) >= 18

@@ -52,6 +52,9 @@ def test_each_tool(cli, name, spec, expected):
         "req,data[7:0],Sample in Buffer\nHEX,HEX,Radix - UNSIGNED\n1,7e,0\n0,10,1",
         "; Channels (2/8): req, data\n; Samplerate: 1 MHz\n1,126\n0,16\nFRAME-END\n",
         "; Channels (2/8): req, data\nmicroseconds,logic,logic\n1,1,126\n2,0,16\n",
+        "; Channels (2/8): req, data,\nlogic,logic,\n1,126,\n0,16,\n",
+        '"; Channels (2/8): req"; data\n"; Samplerate: 1 MHz";\nlogic;logic\n1;126\n0;16\n',
+        '"; Channels (2/8): req"\t" data"\n"1"\t"126"\n"0"\t"16"\n',
         "; Channels (2/8): D0, D1\nTime,req,data\n1,1,126\n2,0,16\n",
     ],
 )

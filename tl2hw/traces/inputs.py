@@ -68,7 +68,7 @@ class Input:
             if self.size is None or self.path.suffix.lower() == ".gz":
                 raise Error("an FST waveform must be a file of its own, not a pipe or a `.gz`", self.name)
             return Fst(self.path)
-        if self.suffix != ".vcd" and not starts_as_vcd:
+        if self.suffix == ".csv" or (self.suffix != ".vcd" and not starts_as_vcd):
             return decode(blocks, self.name)
         if b"\0" in head[:4] or b"\n" not in head:
             return Vcd((text.encode() for text in decode(blocks, self.name) if text), self.name)

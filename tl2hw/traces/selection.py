@@ -130,6 +130,7 @@ class Selection:
         whole = {x.code: x for x in variables if x.width is None or (x.width == field.width and not field.real)}
         if not any(x.width for x in whole.values()) and (parts := slices(variables, field)):
             return parts
+        whole = {code: x for code, x in whole.items() if x.width is None} or whole
         if len(whole) > 1 and self.recording.is_capture:
             raise self._error(f"two columns are called `{name}`")
         if not whole and field.real:

@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice, takewhile
 
 from ..errors import Error
 from .changes import Variable
@@ -14,8 +14,10 @@ from .names import Names, split_range
 
 _DELIMITERS = ",;\t| "
 _TITLE_LINES = 50
-_SIGROK_CHANNELS = re.compile(r";\s*Channels \(\d+/\d+\):(.*)")
+_LINES_UNDER_TITLE = 3
+_SIGROK_CHANNELS = re.compile(r'"?;\s*Channels \(\d+/\d+\):(.*)', re.IGNORECASE)
 _SIGROK_UNIT = re.compile(r"logic|[munk]?[VA]|(?:milli|micro|nano|pico)?seconds|samples|Time")
+_RADIX_ROW = re.compile(r"radix - (?:(?:un)?signed|hex|bin|oct|dec)", re.IGNORECASE)
 _DATA = re.compile(r"[\s\"]*(?:[-+.]?[0-9][0-9a-fx.:+-]*|true|false|[xz]+)[\s\"]*(?:[,;\t| ]|$)", re.IGNORECASE)
 
 
@@ -48,13 +50,18 @@ class Lines:
     def __init__(self, lines: Iterator[str]) -> None:
         self.rest = lines
 
-    def put_back(self, line: str) -> None:
-        self.rest = chain([line], self.rest)
+    def put_back(self, *lines: str) -> None:
+        self.rest = chain(lines, self.rest)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
     row = next(csv.reader([line.strip(" \n").lstrip("# ")], delimiter=delimiter, skipinitialspace=True), [])
     return [cell.strip().lstrip("#").strip().strip('"') for cell in row] or [""]
+
+
+def _words(line: str) -> list[str]:
+    """The cells that are not empty, however a spreadsheet has parted, quoted and padded them."""
+    return [cell for cell in (text.strip(' "\n') for text in re.split("[,;\t]", line)) if cell]
 
 
 def _candidates(lines: Lines) -> Iterator[tuple[str, Header]]:
@@ -66,19 +73,19 @@ def _candidates(lines: Lines) -> Iterator[tuple[str, Header]]:
         number += 1
         if (word := line.strip(' ,;"\t\n')) in ("Groups:", "Data:"):
             in_groups = word == "Groups:"
-        elif in_groups:
-            cells = [cell for cell in (text.strip(' "\n') for text in re.split("[,;\t]", line)) if cell]
+        elif in_groups and "=" in line:
+            cells = _words(line)
             groups.update({cells[0].rstrip(" ="): cells[-1]} if cells else {})
         elif found := _SIGROK_CHANNELS.match(line):
-            channels = _cells(found[1].rstrip(", "), ",")
-        elif channels and (line.startswith((";", "META")) or not line.strip()):
+            channels = _words(found[1])
+        elif channels and (line.lstrip('"').startswith((";", "META")) or not line.strip(",\t \n")):
             continue
-        elif channels and (_DATA.match(line) or all(map(_SIGROK_UNIT.fullmatch, _cells(line, ",")))):
-            cells = channels if len(_cells(line, ",")) == len(channels) else ["time", *channels]
+        elif channels and (_DATA.match(line) or all(map(_SIGROK_UNIT.fullmatch, _words(line)))):
+            cells = channels if len(_words(line)) <= len(channels) else ["time", *channels]
             if _DATA.match(line):
                 lines.put_back(line)
                 number -= 1
-            yield "", Header(number, ",", cells)
+            yield "", Header(number, next((mark for mark in ";\t" if mark in line), ","), cells)
             return
         else:
             titles += 1
@@ -93,12 +100,20 @@ def find_header(lines: Lines, wanted: Sequence[str], name: str) -> Header:
     for _, header in _candidates(lines):
         names = Names(header.variables)
         missing = [x for x in wanted if not _has_column(names, x, wanted)]
-        if not missing:
+        if not missing and (all(names.inside("", x, True) for x in wanted) or not _named_below(lines, wanted)):
             _read_radixes(header, lines)
             return header
-        closest = min(closest, (missing, header.line), key=lambda entry: len(entry[0]))
+        closest = min(closest, (missing or list(wanted), header.line), key=lambda entry: len(entry[0]))
     listed = ", ".join(f"`{x}`" for x in closest[0])
     raise Error(f"expected a CSV header with a column for {listed}", f"{name}:{closest[1]}:1")
+
+
+def _named_below(lines: Lines, wanted: Sequence[str]) -> bool:
+    """A title may mention `top/req`, above a header that has `req` itself."""
+    below = list(islice(lines.rest, _LINES_UNDER_TITLE))
+    lines.put_back(*below)
+    texts = takewhile(lambda line: not _DATA.match(line), below)
+    return any({x.casefold() for x in wanted} <= set(re.findall(r"[\w./]+", line.casefold())) for line in texts)
 
 
 def _has_column(names: Names, name: str, wanted: Sequence[str]) -> bool:
@@ -110,7 +125,7 @@ def _read_radixes(header: Header, lines: Lines) -> None:
     """Vivado gives them in a row under the header. Where these tools leave one out, it is seldom decimal."""
     while (line := next(lines.rest, "")).isspace():
         header.line += 1
-    if "radix -" in line.lower():
+    if _RADIX_ROW.search(line):
         header.radixes = dict(zip(header.cells, _cells(line, header.delimiter), strict=False))
         header.line += 1
         return
@@ -127,6 +142,6 @@ def likely_header(lines: Lines) -> Header | None:
             return best
         if not line:
             return header
-        if line.strip() and "radix -" not in line.lower() and (best is None or best.line < header.line):
+        if line.strip() and not _RADIX_ROW.search(line) and (best is None or best.line < header.line):
             best = header
     return None
