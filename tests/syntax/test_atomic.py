@@ -87,7 +87,7 @@ def test_grok_agrees_with_backtracking():
     rules = program._runner.spec.rules
     assert len(rules) == 152
     samples = {rule.name: [spell(rule.formula.pattern, random) for _ in range(4)] for rule in rules}
-    matched = set()
+    matched, texts = set(), 0
     for rule in rules:
         alone = tl2hw.Program(replace(program._runner.spec, definitions=(rule,)))
         for sample in samples[rule.name]:
@@ -96,4 +96,6 @@ def test_grok_agrees_with_backtracking():
                 ends = found_ends(alone, text)[rule.name]
                 assert ends == ends_by_backtracking(rule.text[1:-1], text, "a"), (rule.name, text)
                 matched |= {rule.name} if ends else set()
+                texts += 1
+    print(f"{len(rules)} rules agree on {texts:,} texts, and {len(matched)} of them matched")
     assert len(matched) >= 145, sorted({rule.name for rule in rules} - matched)

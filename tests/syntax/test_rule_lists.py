@@ -124,6 +124,36 @@ def test_approximate_patterns_agree_with_hyperscan(tmp_path, kind):
     assert compared > 20
 
 
+def ends_within(word, text, edits, gaps):
+    """Sellers' table: a column holds each prefix's least distance to a text that ends here."""
+    beyond = edits + 1
+    column, ends = [0, *(range(1, len(word) + 1) if gaps else [beyond] * len(word))], []
+    for end, letter in enumerate(text, 1):
+        before, column = column, [0]
+        for i, wanted in enumerate(word):
+            gap = min(before[i + 1], column[i]) + 1 if gaps else beyond
+            column.append(min(before[i] + (letter != wanted), gap))
+        if column[-1] <= edits:
+            ends.append(end)
+    return ends
+
+
+@pytest.mark.parametrize("count", [4, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kind", ["edit", "hamming"])
+def test_long_motifs_agree_with_hyperscan_and_with_a_dynamic_programme(tmp_path, kind, count):
+    random, matches = Random(kind), 0
+    for _ in range(count):
+        word, edits = "".join(random.choices("acgt", k=random.randint(8, 24))), random.randint(1, 4)
+        copies = (random.choices([x, "", "a", x + "c"], [16, 1, 1, 1])[0] for x in (word + "gt") * 20)
+        text, line = "".join(copies), f"1:/{word}/{{{kind}_distance={edits}}}"
+        program = check_against_hyperscan(tmp_path, [line], [text], ["numpy"])
+        expected = ends_within(word, text, edits, kind == "edit")
+        assert found_ends(program, text) == {"r1": expected}, line
+        matches += len(expected)
+    print(f"{count} motifs, {matches:,} matches")
+    assert matches > count
+
+
 def test_an_edit_touches_a_whole_character(tmp_path):
     program = load_rules(tmp_path, "/^müde$/8{edit_distance=1}")
     for engine in ("reference", "numpy"):

@@ -106,6 +106,7 @@ def test_hyperscans_cases(tmp_path, engine):
             for end in set(found_ends(program, data, engine)["r0"]) ^ (set(text["ends"]) - {0}):
                 assert ord(data[:end].decode()[-1]) in CHANGED_SINCE, (case["id"], text["hex"], end)
                 differing.add(case["id"])
+    print(f"{len(cases) - len(differing)} of {len(cases)} are right; the others are {sorted(differing)}")
     assert len(differing) <= 0.03 * len(cases)
 
 
