@@ -55,7 +55,7 @@ def test_each_instance_gets_the_checker_for_its_parameters(cli, tmp_path):
 
 
 def test_other_parameters_than_those_lowered_for_never_pass_in_silence(cli, tmp_path):
-    assert "`assert_11` has no checker" in cli("lower", "tank.sv", tank_sv=DESIGN).stderr
+    assert "no instance reaches `assert_11`" in cli("lower", "tank.sv", tank_sv=DESIGN).stderr
     for parameters, is_covered in {"2, 7": True, "3": False}.items():
         (tmp_path / "tb.sv").write_text(bench(f"tank #({parameters}) dut(clk, level);", [0]))
         output = icarus(tmp_path, "lowered/tank.sv", "tb.sv")

@@ -1,8 +1,13 @@
 """Each operator that the generated cases lack, on traces worked out from the standard's definitions."""
 
+from random import Random
+
 import pytest
 
+from tests.support.properties import DOMAIN, RST, random_property, random_word
 from tests.support.sva import failures, load
+from tl2hw.logic.properties import Assertion, Event, Outcome
+from tl2hw.logic.reference import Evaluation
 
 TRACE = {"a": "1000100100", "b": "0110010001", "c": "0010001100"}
 CASES = {
@@ -58,3 +63,19 @@ DECLARATIONS = """
 def test_an_operator(tmp_path, statement):
     program = load(tmp_path, f"module checks(input clk, a, b, c); {DECLARATIONS} p: {statement}; endmodule")
     assert failures(program, TRACE) == {"p": CASES[statement]}
+
+
+def test_random_properties_are_read_as_annex_f_means_them(tmp_path):
+    """Some of the texts are illegal, as with an empty match for a consequent, and slang refuses those."""
+    random = Random(5)
+    cases = {f"p{n}": random_property(random, random.randint(0, 2), inner=1) for n in range(150)}
+    lines = [f"{name}: assert property (@(posedge clk) disable iff (rst) {text});" for name, (text, _) in cases.items()]
+    source = "\n".join(["module checks(input clk, a, b, c, rst);", *lines, "endmodule"])
+    word = random_word(Random(3), 30)
+    trace = {field.name: list(map(field.read, word)) for field in DOMAIN.fields}
+    found = failures(load(tmp_path, source, skip_unsupported=True), trace)
+    for name, cycles in found.items():
+        text, body = cases[name]
+        expected = Evaluation(word)(Outcome(Assertion(body, RST), Event.FAILED))
+        assert cycles == [cycle for cycle, fails in enumerate(expected) if fails], text
+    assert sum(map(bool, found.values())) > 40

@@ -72,6 +72,7 @@ def lower(paths: Sequence[Path], limits: Limits, elaboration: Elaboration, skip_
         except Error as error:
             errors.append(error)
             lowering.remove(node, "tl2hw skipped")
+    lowering.warn_of_unreached()
     if errors and not skip_unsupported:
         hint = "`--skip-unsupported` leaves these out, and goes on"
         raise Errors(without_echoes(errors), "\n".join([*dict.fromkeys(design.warnings), hint]))
@@ -102,14 +103,21 @@ class _Lowering:
             for site in hierarchy.sites:
                 self.sites.setdefault(identity(site.syntax), []).append((hierarchy, site))
         self.taken = {definition.name for definition in design.compilation.getDefinitions()}
+        self._unreached: dict[Identity, list[Any]] = {}
+
+    def warn_of_unreached(self) -> None:
+        """Once for each module."""
+        for nodes in self._unreached.values():
+            names = ", ".join(f"`{own_name(self.design, node)}`" for node in nodes)
+            message = f"with these parameters no instance reaches {names}, so no checker is built"
+            self.design.warnings.append(warning(message, self.design.files.statement_span(nodes[0])))
 
     def replace(self, node: Any) -> bool:
         """Whether the assertion has a checker now. It has none if no instance reaches it."""
         name, variants = own_name(self.design, node), self._variants(node)
         where = place(self.design.files.statement_span(node))
         if not variants:
-            message = f"`{name}` has no checker, as no instance reaches it with these parameters"
-            self.design.warnings.append(warning(message, self.design.files.statement_span(node)))
+            self._unreached.setdefault(identity(outermost(node)), []).append(node)
         elif any(rule.left_open for rule in variants[0].spec.rules):
             message = f"`{name}` has a strong operator, and its checker does not report what is open at the end"
             self.design.warnings.append(warning(message, self.design.files.statement_span(node)))

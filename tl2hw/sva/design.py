@@ -175,7 +175,8 @@ class Design:
             target = bind.target.getFirstToken().valueText
             bound = bind.instantiation.type.valueText
             if identity(bind.instantiation) not in made and (target in present or target not in defined):
-                message = f"this `bind` or `{target}` is not below the top, so its assertions are not checked"
+                cause = "it is outside the top module" if target in defined else f"no file defines `{target}`"
+                message = f"the assertions of this `bind` are not checked, as {cause}"
                 if bound in (hierarchy.top.name for hierarchy in hierarchies):
                     message = f"no file defines `{target}`, so `{bound}` stands alone, with the names of its own ports"
                 self.warnings.append(warning(message, self.files.span_of(bind)))
