@@ -16,6 +16,7 @@ from .flatten import STARTS, VECTOR
 
 VECTORS = 8
 BLOCK = VECTORS * VECTOR
+_WORTH_A_CHUNK = 1 << 20
 
 
 def aligned_words(count: int) -> Words:
@@ -45,16 +46,21 @@ class Chunk:
         return self._columns[number]
 
 
-def chunks(pieces: Iterable[Piece], size: int, delay: int) -> Iterator[Chunk]:
-    """The last is padded with a frame of its own, which flushes outputs that run `delay` behind."""
+def chunks(pieces: Iterable[Piece], size: int, longest: int, delay: int) -> Iterator[Chunk]:
+    """Short pieces are gathered into chunks of `size`. A long one is not copied, and gives chunks of up to `longest`.
+
+    The last is padded with a frame of its own, which flushes outputs that run `delay` behind.
+    """
     waiting: list[Piece] = []
     held = start = 0
     for piece in pieces:
         at = 0
         while at < len(piece.lanes):
-            waiting.append(piece.cut(at, at + size - held))
+            whole = min(longest, (len(piece.lanes) - at) // BLOCK * BLOCK)
+            wanted = whole if not held and whole >= min(size, _WORTH_A_CHUNK) else size
+            waiting.append(piece.cut(at, at + wanted - held))
             at, held = at + len(waiting[-1].lanes), held + len(waiting[-1].lanes)
-            if held == size:
+            if held == wanted:
                 yield Chunk(Piece.join(waiting), start, start + held)
                 waiting, held, start = [], 0, start + held
         lane_bytes = piece.lanes.shape[1]

@@ -25,6 +25,8 @@ from .records import Records, renumber
 from .simd import WORDS
 
 _CHUNK = 1 << 22
+_FEW_OUTPUTS = 16
+"""With fewer, a chunk takes so little time that Python's share counts, and it is longer in proportion."""
 _WARM_UP = 4 * BLOCK
 _RECORDS = 1 << 22
 _SLEEPERS_FOR_ONE = 16
@@ -46,7 +48,8 @@ class Compiled:
         self.chunk_size = max(_WARM_UP, min(_CHUNK, 64 * _RECORDS // busy // BLOCK * BLOCK))
 
     def run(self, pieces: Iterable[Piece], threads: int) -> Iterator[Result]:
-        state, stream = aligned_words(self._offsets[-1]), chunks(pieces, self.chunk_size, self.delay)
+        longest = self.chunk_size * max(1, _FEW_OUTPUTS // (self.outputs * threads))
+        state, stream = aligned_words(self._offsets[-1]), chunks(pieces, self.chunk_size, longest, self.delay)
         if threads == 1:
             for chunk in stream:
                 yield from self._advance(chunk, state)

@@ -38,6 +38,8 @@ _PLANES = [sum((byte >> bit & 1) << byte for byte in range(256)) for bit in rang
 _BRIEF_SINCE, _LASTING_SINCE, _FRAME_START = 1000.0, 26.0, 10.0
 _RAREST = 52
 _NARROW_CLASS = 128
+_FEW_RULES, _SPREAD_IF_FEW = 4, 10
+"""The literals of a few rules are looked for one by one, so each further spelling costs much more."""
 
 
 class Literal(NamedTuple):
@@ -96,6 +98,7 @@ class Causes:
 
     def __init__(self, flat: Flat) -> None:
         self._nodes = flat.graph.nodes
+        self._spread = _SPREAD_IF_FEW if len(flat.outputs) <= _FEW_RULES else 1
         self.shared = {FALSE, TRUE}
         self._bytes = {FALSE: 0, TRUE: _EVERY_BYTE}
         """For a shared node, a mask of the bytes on which it may hold."""
@@ -151,7 +154,7 @@ class Causes:
         if (spellings := self._spelled(node)) is not _ANYTHING:
             self._spellings[index] = spellings
             if all(mask & _SOLID_RUN == _SOLID_RUN for _, mask in spellings):
-                rarity = min(map(_rarity, spellings)) - math.log2(len(spellings))
+                rarity = min(map(_rarity, spellings)) - self._spread * math.log2(len(spellings))
                 if need is None or rarity >= need.merit:
                     need = _Need(rarity, frozenset(spellings), 0)
         if need and need.distance <= FURTHEST:
@@ -189,7 +192,9 @@ class Causes:
             # Alternatives are commoner than any one of them.
             spread = math.log2(max(1, len(causes)) / max(1, *(len(need.causes) for need in needs)))
             if len(causes) <= _MOST_CAUSES:
-                return _Need(min(x.rarity for x in needs) - spread, causes, max(x.distance for x in needs))
+                return _Need(
+                    min(x.rarity for x in needs) - self._spread * spread, causes, max(x.distance for x in needs)
+                )
         return None
 
     def sleeper(self, output: int) -> Sleeper | None:

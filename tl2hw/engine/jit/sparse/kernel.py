@@ -77,6 +77,7 @@ class SparseKernel:
         is_few = len(alarms) <= literals.MOST_PROBED
         self._scan = _runtime()["probe" if is_few else "pairs"]
         self._tables = literals.probe_tables(alarms) if is_few else literals.pair_tables(alarms)
+        self._tables["classes"] = self._classes.address("classes")
         self._tables |= {"programs": np.array(code, np.uint32), "rules": np.array(table, np.int64)}
         # A literal that straddles two chunks is not found, and the state must be right to the last word.
         self._at_start = self._rows([max(rule.distances.values(), default=0) + literals.SKIPPED for rule in rules])
@@ -110,7 +111,6 @@ class SparseKernel:
         arguments = self._tables | {
             "data": columns[0],
             "sources": np.array([column.ctypes.data for column in columns], np.uintp),
-            "classes": self._classes.address("classes"),
             "schedule": schedule,
             "windows": len(schedule),
             "row_words": schedule.shape[1],
@@ -118,7 +118,7 @@ class SparseKernel:
             "slots": aligned_words(WORDS * self._slot_count),
             "progress": np.full((self._count, interpreter.PROGRESS_COLUMNS), -1),
             "armed": np.full(schedule.shape[1] // 2, -1),
-            "holds": np.tile(np.array([-1, -1, 0]), self._hold_count),
+            "holds": np.array([-1, -1, 0] * self._hold_count, np.int64),
             "hold_count": self._hold_count,
             "branch_count": self._branch_count,
             "room": _RECORDS,
