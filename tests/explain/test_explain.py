@@ -1,6 +1,8 @@
 from html.parser import HTMLParser
 from pathlib import Path
 
+import pytest
+
 import tl2hw
 
 
@@ -37,6 +39,24 @@ def test_rules_with_no_circuit_or_a_large_automaton_are_still_explained(cli):
     assert "There is no circuit" in output and "class is unknown" in output and "= m_viol" in output
     cli("explain", "x.tl", "-o", "page.html")
     assert Path("page.html").read_text().count("<h2>") == 3
+
+
+@pytest.mark.parametrize("formula", ["a S b", "count(a) % 2 == 0", "a & Y b"])
+def test_it_says_what_classify_says(cli, formula):
+    verdict = cli("classify", "-e", formula).stdout.splitlines()[0].removeprefix("out: ")
+    assert verdict.startswith("It needs") and verdict in cli("explain", "-e", formula).stdout
+
+
+def test_an_example_shows_the_operator_at_work(cli):
+    lines = cli("explain", "-e", "a S b").stdout.splitlines()
+    a, b, out = (next(x[len(name) :].split() for x in lines if x.startswith(name)) for name in ("a  ", "b  ", "= out"))
+    assert {("1", "0", "1"), ("1", "0", "0")} <= set(zip(a, b, out, strict=True))
+
+
+def test_an_assertion_on_a_wide_bus_claims_no_class_that_it_has_not_found(cli):
+    module = "module m(input clk, v, input [7:0] d);\nok: assert property (@(posedge clk) v |=> $stable(d));\nendmodule"
+    output = cli("explain", "m.sv", m_sv=module).stdout
+    assert "ok is true at" in output and "prod" not in output
 
 
 def test_a_notebook_gets_a_summary():

@@ -17,7 +17,7 @@ from ..logic.spec import Rule
 from ..walk import Recursion, postorder, unwind
 
 _LENGTH, _LONGEST = 14, 64
-_TRIES, _MOST_STATES = 60, 2000
+_TRIES, _MOVES_SEARCHED = 60, 200_000
 _MOVES_SHOWN = 8
 _WORDS = (b"ann", b"mail", b"42", b"2024", b"OK", b"GET", b"cat", b"dog", b" ")
 _READABLE = (string.ascii_lowercase + string.digits + string.printable).encode() + bytes(range(256))
@@ -32,7 +32,7 @@ def sample_word(runner: Runner, rule: Rule, dfas: Sequence[Dfa], symbols: Sequen
     else:
         texts = []
         symbols = symbols or [0, *(random.getrandbits(domain.bits) for _ in range(_TRIES))]
-    walks = [_walk(dfa, random) for dfa in dfas if len(dfa.moves) <= _MOST_STATES for _ in range(_TRIES)]
+    walks = [_walk(dfa, random) for dfa in dfas for _ in range(min(_TRIES, 1 + _MOVES_SEARCHED // move_count(dfa)))]
     # Signals look natural when most of them are low.
     weights = [0.5 ** min(3, symbol.bit_count()) if domain.kind == "signals" else 1 for symbol in symbols]
     noise = [random.choices(symbols, weights, k=_LENGTH) for _ in range(_TRIES)]
@@ -54,6 +54,10 @@ def sample_word(runner: Runner, rule: Rule, dfas: Sequence[Dfa], symbols: Sequen
         return bool(changes), index < len(texts), score + 2 * moves
 
     return words[max(range(len(words)), key=merit)]
+
+
+def move_count(dfa: Dfa) -> int:
+    return len(dfa.moves) * len(dfa.letters)
 
 
 def _changes(table: Bits) -> list[int]:

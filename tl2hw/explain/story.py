@@ -19,11 +19,12 @@ from ..vector.graph import Graph
 from ..vector.lower import Lowering
 from .conditions import Conditions
 from .plain_words import MEMORY, outcome, purpose
-from .samples import sample_word
+from .samples import move_count, sample_word
 from .subformulas import subformulas
 from .vectors import Row, rows_of
 
 _EFFORT = 4
+_MOST_MOVES = 20_000
 
 
 def _counted(count: int, noun: str) -> str:
@@ -47,13 +48,23 @@ class Story:
         return self.compilation.spec
 
     @cached_property
-    def languages(self) -> list[Language]:
+    def _found(self) -> list[Language]:
         return list(languages(replace(self.spec, limits=effort(self.spec.limits, _EFFORT))))
+
+    @cached_property
+    def languages(self) -> list[Language]:
+        """Without the classes that would keep the reader waiting."""
+        return [
+            Language(x.name, None, f"its automaton has {len(x.classes.dfa.moves):,} states and many letters")
+            if x.classes and move_count(x.classes.dfa) > _MOST_MOVES
+            else x
+            for x in self._found
+        ]
 
     def needs(self, language: Language) -> list[str]:
         """What it needs, and why the next weaker class fails."""
         if (classes := language.classes) is None:
-            return [f"Its class is unknown, because {language.note}."]
+            return [f"Its class is unknown, because {language.note}; `tl2hw classify` looks further."]
         name, certain = weakest_class(classes)
         if certain:
             lines = [f"Class {'beyond solvable' if name == 'any' else name}. {needs(classes)}"]
@@ -94,7 +105,7 @@ class Story:
         """The user's word, or one on which the outputs change."""
         if self.given_word is not None:
             return self.given_word
-        dfas = [language.classes.dfa for language in self.languages if language.classes]
+        dfas = [language.classes.dfa for language in self._found if language.classes]
         return sample_word(self.compilation.runner, self.rule, dfas, self.conditions.symbols)
 
     @cached_property
