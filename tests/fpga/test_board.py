@@ -113,6 +113,7 @@ def test_flow_control_loses_nothing_and_overflow_is_reported(cli):
             assert Reply.DATA_LOST in kinds
 
 
+@pytest.mark.slow
 @corpus.needs("iverilog", "icebox_vlog", "iceunpack")
 def test_the_unpacked_bitstream_finds_the_engines_matches(cli):
     cli("build", EMAIL, "--board", "icebreaker", "--baud", 3_000_000, "-o", ".")
@@ -156,11 +157,11 @@ def test_an_ecp5_bitstream_goes_to_the_programmer(cli, tmp_path, monkeypatch):
     (programmer := tmp_path / "programmer").write_text('#!/bin/sh\ncp "$4" flashed\n')
     programmer.chmod(0o755)
     monkeypatch.setenv("OPENFPGALOADER", str(programmer))
-    assert "timing met" in cli("build", EMAIL, "--board", "ulx3s-85f", "-o", ".", "--program").stderr
     assert (
-        b"LFE5U-85F" in Path("email.bit").read_bytes()[:100]
-        and Path("flashed").read_bytes() == Path("email.bit").read_bytes()
+        "timing met" in cli("build", "-e", "Y a", "--switches", "--board", "ulx3s-12f", "-o", ".", "--program").stderr
     )
+    bits = Path("matcher.bit").read_bytes()
+    assert b"LFE5U-12F" in bits[:100] and Path("flashed").read_bytes() == bits and Path("matcher.svf").exists()
 
 
 def test_boards_are_listed_and_mistakes_named(cli):

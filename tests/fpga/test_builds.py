@@ -9,6 +9,7 @@ from amaranth.sim import Simulator
 
 import tl2hw
 from tl2hw.fpga import bitstream, boards, pins
+from tl2hw.fpga.devices import FIT_DEVICES
 from tl2hw.fpga.stepper import Stepper
 from tl2hw.hardware.options import Options
 
@@ -48,6 +49,7 @@ def test_every_programmer_finds_the_files_that_it_reads(tmp_path, monkeypatch):
             assert "programming needs" not in error.message, name
 
 
+@pytest.mark.slow
 def test_a_tang_nano_bitstream(cli):
     result = cli("build", "-e", "Y a & !b", "--board", "tang-nano-9k", "--switches", "--step-rate", 1)
     facts = json.loads(Path("build/matcher.board.json").read_text())["board"]
@@ -70,7 +72,9 @@ def test_a_vendor_project_is_written_without_the_tools(cli, monkeypatch, board, 
     folder = Path(result.stdout.strip())
     assert folder == Path(f"build/matcher_{project}") and "have never run" in result.stderr
     assert pin in (folder / f"top.{constraints}").read_text() and "tl2hw/" not in (folder / "top.v").read_text()
-    assert json.loads(Path("build/matcher.board.json").read_text())["board"]["timing_met"] is None
+    manifest = json.loads(Path("build/matcher.board.json").read_text())
+    assert manifest["board"]["timing_met"] is None
+    assert manifest["target"] == {"vivado": "amd", "quartus": "intel"}[project]
     assert "not on PATH" in cli("build", "-e", "a S b", "--board", board, "--switches", "--program", status=2).stderr
 
 
@@ -97,6 +101,26 @@ def test_a_vendors_tool_is_run_and_its_timing_report_read(cli, tmp_path, monkeyp
 )
 def test_a_board_that_lacks_something(cli, arguments, cause):
     assert cause in cli("build", *arguments, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("board", "target", "device"),
+    [
+        ("icestick", "ice40", "ice40-hx1k"),
+        ("ulx3s-45f", "ecp5", "ecp5-45k"),
+        ("ECP55GEVNPlatform", "ecp5", "ecp5-85k"),
+        ("arty-a7-35", "amd", "xc7a35t"),
+        ("tang-nano-9k", "ecp5", None),
+    ],
+)
+def test_a_board_gives_the_target_and_the_size(board, target, device):
+    platform = boards.platform_named(board)
+    assert (boards.target_of(platform), boards.known_device(platform)) == (target, FIT_DEVICES.get(device))
+
+
+def test_a_hopeless_design_is_refused_before_synthesis(cli):
+    error = cli("build", "-e", "/[a-z]+@[a-z]+/", "-w", 256, "--board", "icestick", status=1).stderr
+    assert "needs an estimated" in error and "synthesising" not in error
 
 
 def test_each_press_is_one_position_however_it_bounces():
