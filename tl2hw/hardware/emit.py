@@ -28,7 +28,7 @@ class Emitter:
         self.stages = [entry]
         for _ in range(1, self.schedule.count):
             self.stages.append(self._next_stage(control))
-        self._names = Names(pipeline.parts[part].planes if pipeline.plan.domain.kind == "bytes" else [])
+        self._names = Names(pipeline.plan.domain, pipeline.parts[part].planes)
         self._rings = Rings(self.m)
         self._unnamed: dict[Cell, Value] = {}
         self._values = {(cell, 0): value for cell, value in sources.items()}
@@ -120,7 +120,10 @@ class Emitter:
                 # Naming keeps expressions shallow, and stops a long list of slices being copied at each use.
                 nested = any(source not in self.schedule.stages for source in inputs_of(cell, self.luts))
                 scattered = len(getattr(value, "parts", ())) > 2
-                value = self._enter(cell, number).wire(value) if nested or scattered else value
+                if nested or scattered:
+                    value = self._enter(cell, number).wire(value)
+                    if cell.kind is Kind.WIRING and not cell.meaning:
+                        value.attrs["anonymous"] = 1
             elif number == home:
                 value = self._unnamed.pop(cell)
                 value = value if isinstance(value, Signal) else self._enter(cell, number).wire(value)

@@ -6,9 +6,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from ..logic.domain import Domain
 from ..syntax.printer import byte_class
 from ..vector.ir import Op, bitwise
 from ..walk import postorder
+from .comparisons import Comparisons
 from .mapping import variables
 from .netlist import Cell, Kind
 from .text import identifier
@@ -16,7 +18,7 @@ from .text import identifier
 _LONGEST_FORMULA = 60
 _LONGEST_NAME = 24
 _SIGNS = {Op.AND: " & ", Op.OR: " | ", Op.XOR: " ^ "}
-_WORDS = {"&": " and ", "|": " or ", "^": " xor ", "!": " not ", " S ": " since "}
+_WORDS = {"==": " is ", "!=": " is not ", "&": " and ", "|": " or ", "^": " xor ", "!": " not ", " S ": " since "}
 _ELIDED = "..."
 _PURPOSES = {
     "since": "A since, as a carry",
@@ -34,10 +36,12 @@ _PURPOSES = {
 
 
 class Names:
-    """`byte_planes` are the input's, if it is bytes. Functions of those are then spelled as classes."""
+    """`planes` are the input's. Functions of a byte are spelled as classes, and tests of a bus as comparisons."""
 
-    def __init__(self, byte_planes: Sequence[Cell]) -> None:
+    def __init__(self, domain: Domain, planes: Sequence[Cell]) -> None:
+        byte_planes = planes if domain.kind == "bytes" else []
         self._classes = dict(zip(byte_planes, variables(len(byte_planes)), strict=True))
+        self._comparisons = Comparisons(domain)
         self._formulas: dict[Cell, str] = {}
         self._names: dict[Cell, str] = {}
         self._taken = Counter[str]()
@@ -52,7 +56,13 @@ class Names:
 
     def comment(self, cell: Cell) -> str:
         formula, purpose = self.formula(cell), _PURPOSES[cell.role]
-        return f"{purpose}, in {cell.label}" if formula == _ELIDED else f"{purpose}: {formula}"
+        if formula != _ELIDED:
+            return f"{purpose}: {formula}"
+        if cell.meaning:
+            return (
+                f"{purpose}: {cell.meaning.template.format(*(_ELIDED for _ in cell.meaning.operands))}, in {cell.label}"
+            )
+        return f"{purpose}, in {cell.label}"
 
     def history_comment(self, cell: Cell, steps: int) -> str:
         formula = self.formula(cell)
@@ -66,6 +76,8 @@ class Names:
         return self._formulas[cell]
 
     def _spell(self, cell: Cell) -> str:
+        if comparison := self._comparisons.spell(cell):
+            return comparison
         if cell.kind is Kind.SOURCE:
             return cell.label
         if cell.op and all(source in self._classes for source in cell.inputs):
@@ -86,7 +98,11 @@ class Names:
 
     def _operand(self, operand: Cell, user: Cell) -> str:
         text = self._formulas[operand]
-        if operand.meaning:
+        if user.meaning and "({})" in user.meaning.template:
+            return text
+        if self._comparisons.spell(operand):
+            is_infix = user.op is not Op.AND or user.meaning is not None
+        elif operand.meaning:
             is_infix = len(operand.meaning.operands) > 1 or "==" in operand.meaning.template
         else:
             continues = user.meaning is None and operand.op is user.op
@@ -108,7 +124,9 @@ class Names:
                 words = words.replace(sign, word)
             if len(identifier(words)) <= _LONGEST_NAME and not self._classes:
                 return identifier(words)
-        role = cell.op.name.lower() if cell.op else cell.role or "lanes"
+        if bus := self._comparisons.only_bus(cell):
+            return f"{identifier(bus)[:40]}_compare"
+        role = cell.op.name.lower() if cell.op else {"count": "counter", "": "lanes"}.get(cell.role, cell.role)
         return f"{identifier(cell.label)[:40]}_{role}"
 
 

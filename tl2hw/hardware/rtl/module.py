@@ -11,7 +11,7 @@ from ...walk import postorder
 from ..text import comment, identifier, legal_names
 from .expressions import ALWAYS, Bits, Expression, Net, join, reads
 from .flatten import Child, Flat, Memory, Report
-from .pruning import inline_temporaries, live_bits
+from .pruning import inline_temporaries, inline_wiring, live_bits
 from .spelling import LINE_LENGTH, bit_range, folded, literal, spell
 
 _STAGE = re.compile(r"_s(\d+)(?:_wide)?$")
@@ -21,6 +21,7 @@ class ModuleText:
     """`names` has the identifier of each net that is written. `port_order` lists the ports by name."""
 
     def __init__(self, flat: Flat, name: str, port_order: Sequence[str], keeps_hierarchy: bool = False) -> None:
+        inline_wiring(flat)
         inline_temporaries(flat)
         self._flat, self._live = flat, live_bits(flat)
         self._memories = {memory.net: memory for memory in flat.memories}
@@ -71,7 +72,7 @@ class ModuleText:
         for (is_output, _, unstaged, stage), group in groupby(sorted(driven, key=section), section):
             members = [net for net in group if net not in self._written]
             if members:
-                place = ".".join(members[0].path) or "ports"
+                place = f"In {'.'.join(members[0].path)}" if members[0].path else "Ports"
                 yield ""
                 yield f"  // {'Outputs' if is_output else comment(place) if unstaged else f'Stage {stage}'}"
                 yield from self._section(members)
@@ -208,7 +209,7 @@ def _size(net: Net) -> str:
 def _attributes(net: Net) -> list[str]:
     pairs: Mapping[str, object] = net.attributes
     texts = (f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {value}" for key, value in pairs.items())
-    return [f"  (* {text} *)" for text in texts if not text.startswith("comment ")]
+    return [f"  (* {text} *)" for text in texts if not text.startswith(("comment ", "anonymous "))]
 
 
 def _comment(net: Net) -> list[str]:

@@ -1,12 +1,15 @@
-"""Finds the nets that matter, and writes sums in place where they need no net of their own."""
+"""Finds the nets that matter, and writes sums and wiring in place where they need no net of their own."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import groupby
 
-from .expressions import ARITHMETIC, Bits, Expression, Join, Net, Operation, join, operation, reads, take
+from .expressions import ARITHMETIC, Bits, Constant, Expression, Join, Net, Operation, join, operation, reads, take
 from .flatten import Flat
+
+_MOST_PIECES = 4
 
 
 def live_bits(flat: Flat) -> dict[Net, int]:
@@ -31,6 +34,33 @@ def _live_reads(flat: Flat) -> Iterator[Bits]:
                 seen.add(bits.net)
                 pending += [x for write in writes.get(bits.net, ()) for x in (write.enable, write.address, write.data)]
                 pending += bits.net.enable_and_value()
+
+
+def inline_wiring(flat: Flat) -> None:
+    """A net with the attribute `anonymous` has no name worth reading, so a few pieces of other nets stand in for it."""
+
+    def inlined(bits: Bits) -> Expression | None:
+        driver = bits.net.driver
+        if driver is None or bits.net not in wiring:
+            return None
+        taken = take(driver, bits.start, bits.start + bits.width)
+        return taken if sum(1 for _ in groupby(_pieces(taken))) <= _MOST_PIECES else None
+
+    # Wiring comes first, each net after those that it reads, so that the pieces are counted in their final form.
+    nets = sorted(
+        {bits.net: None for bits in _live_reads(flat)}, key=lambda x: ("anonymous" not in x.attributes, x.order)
+    )
+    wiring: set[Net] = set()
+    for net in nets:
+        if net.driver and any(bits.net in wiring for bits in reads([net.driver])):
+            net.driver = _replace(net.driver, inlined)
+        is_wiring = net.driver and all(isinstance(x, Bits | Constant) for x in _pieces(net.driver))
+        if is_wiring and "anonymous" in net.attributes:
+            wiring.add(net)
+
+
+def _pieces(x: Expression) -> tuple[Expression, ...]:
+    return x.parts if isinstance(x, Join) else (x,)
 
 
 def inline_temporaries(flat: Flat) -> None:
