@@ -55,3 +55,4 @@ def test_reports_that_are_over_a_limit_are_listed_together_or_skipped(cli):
     rules = "/a(?!.*b.{5}c)c/\n/c(?!.*d)/\n/b(?!.*a.{5}c)c/\n"
     command = ["compile", "x.rules", "-w", "1", "--report", "frame", "--limit", "states=40"]
     assert re.findall(r"x\.rules:(\d):\d+: error", cli(*command, x_rules=rules, status=2).stderr) == ["1", "3"]
+    assert re.findall("skipped `(.*?)`", cli(*command, "--skip-unsupported").stderr) == ["r0", "r2"]

@@ -1,8 +1,10 @@
 """Hyperscan's rule files: flags, extended parameters, shared ids and combinations."""
 
+import json
 import re
 import warnings
 from itertools import product
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -265,11 +267,40 @@ def test_a_skipped_rule_does_not_claim_that_its_shared_output_is_gone(tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "cause"),
-    [("my-rule:/a/i", "`my-rule` is no id"), ("-1:/a/", "`-1` is no id"), ("1:/%{IP:client} /", "not a grok pattern")],
+    [
+        ("my-rule:/a/i", "`my-rule` is no id"),
+        ("-1:/a/", "`-1` is no id"),
+        ("1:/%{IP:client} /", "not a grok pattern"),
+        ("1:/[[[:alnum:]]_-]+/", "classes do not nest"),
+        ("1:/[a-z&&[^aeiou]]/", "classes do not nest"),
+    ],
 )
 def test_a_line_of_another_format_warns(tmp_path, line, cause):
     (message,) = load_rules(tmp_path, line).warnings
     assert cause in message
+
+
+@pytest.mark.parametrize("regex", [r"\[[^[]*]", r"\[[^[\]]*]", "[[(]a", "[[:alpha:]]]", "[[(][a]]"])
+def test_a_plain_bracket_in_a_class_does_not_warn(tmp_path, regex):
+    assert load_rules(tmp_path, f"/{regex}/").warnings == []
+
+
+def test_numbered_rules_need_no_suffix(tmp_path):
+    text = "# signatures\n1:/ab/H\n2:/b/{min_offset=4}\n"
+    (tmp_path / "signatures").write_text(text)
+    for program in (tl2hw.load(tmp_path / "signatures"), tl2hw.compile(text)):
+        assert found_ends(program, "abab") == {"r1": [2], "r2": [4]}
+
+
+def test_a_byte_that_is_not_utf8_stands_for_itself(cli):
+    Path("x.rules").write_bytes(b"# caf\xe9\n1:/a[\xe9\xff]+\xe0?b/i\n2:/\xe9/8\n")
+    Path("in.bin").write_bytes(b"a\xe9\xffB a\xc3\xa9b")
+    assert "x.rules:3:4: error: byte 0xe9 is not UTF-8" in cli("run", "x.rules", "in.bin", status=2).stderr
+    skipped = cli("run", "x.rules", "in.bin", "--skip-unsupported")
+    assert skipped.stdout == "r1\t3\n"
+    assert r"x.rules:2:6: warning: this byte is not UTF-8, so it matches only `\xe9`" in skipped.stderr
+    cli("compile", "x.rules", "--skip-unsupported", "-w", "1")
+    assert json.loads(Path("build/x.json").read_text())["outputs"][0]["formula"] == r"/a[\xe9\xff]+\xe0?b/i"
 
 
 def warnings_of(load):

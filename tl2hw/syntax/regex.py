@@ -57,6 +57,9 @@ def read_regex(
     # Inside `(?-u)`, bytes are what was asked for.
     if parser.misread and "u" not in flags.letters:
         warnings.append(_utf8_warning(body, flags, *parser.misread))
+    if parser.nested_class:
+        cause = "classes do not nest in PCRE, so this `[` is plain text and the class ends at its first `]`"
+        warnings.append(warning(f"{cause}; leave out the inner brackets, or write `\\[`", parser.nested_class))
     if found := _GROK_NAME.search(body.source.text, body.start, body.end):
         message = "this is plain text, not a grok pattern; write the pattern out, or write `%\\{` for the text"
         warnings.append(warning(message, body.source.span(*found.span())))

@@ -28,6 +28,7 @@ _NUMBERS = (
 _PROPERTY = re.compile(r"([pP])(?:\{(\^?)([^}]{0,40})\}|([A-Za-z]))")
 _POSIX = re.compile(r"\[([:.=])(\^?)([^\]\[]*)\1\]")
 _FOREIGN_CODE = re.compile(r"u\{([0-9a-fA-F]{1,6})\}|u([0-9a-fA-F]{4})|U([0-9a-fA-F]{8})")
+_INNER_CLASS = re.compile(r"\[(?!\\?\])")
 _CONTROL = re.compile(r"c([ -~])")
 
 
@@ -54,6 +55,8 @@ class AtomReader:
         self.reads_letters = codes is not None
         self.misread: tuple[str, Span] | None = None
         """The first thing that means less as bytes than it seems to, and why."""
+        self.inner_class: int | None = None
+        """The place of a `[` in the latest class, where other dialects would open another."""
 
     def span(self, start: int) -> Span:
         return self.source.span(self.origins[start], self.origins[min(max(self.at, start), len(self.text))])
@@ -152,7 +155,7 @@ class AtomReader:
             raise self.error("a POSIX class goes inside brackets, as in `[[:alpha:]]`", start)
         self.skip_quote_marks()
         negated = not self.quoting and self.take("^")
-        mask, empty = 0, True
+        mask, empty, self.inner_class = 0, True, None
         while True:
             self.skip_quote_marks()
             if self.done():
@@ -188,6 +191,8 @@ class AtomReader:
             if found[3] not in charsets.POSIX:
                 raise self.error(f"`{found[3]}` is not a POSIX class", start)
             return None, self.mode.posix(found[3]) ^ (self.mode.any if found[2] else 0)
+        if not self.quoting and _INNER_CLASS.match(self.text, start):
+            self.inner_class = start
         if self.quoting or not self.take("\\"):
             code = self.take_code()
         elif (named := self.class_escape()) is not None:

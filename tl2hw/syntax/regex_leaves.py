@@ -50,6 +50,8 @@ class LeafReader(AtomReader):
         """The number and the place of each escape that is octal unless a group has that number."""
         self.last_literal: tuple[p.Pattern | None, int] = None, 0
         """With the place of its last byte, until a group closes."""
+        self.nested_class: Span | None = None
+        """A `[` in a class that seems to have a `]` of its own."""
         self._symbols: dict[int, p.Pattern] = {}
 
     def leaf(self, flags: frozenset[str]) -> p.Pattern:
@@ -63,6 +65,8 @@ class LeafReader(AtomReader):
             return self._symbol(self.mode.any if "s" in flags else self.mode.any ^ charsets.NEWLINE)
         if self.take("["):
             return self._symbol(self.bracket_class())
+        if self.inner_class is not None and self.text[start] == "]":
+            self.nested_class = self.nested_class or self.source.span(self.origins[self.inner_class])
         if not self.take("\\"):
             return self.literal(self.take_code(), start)
         for letter, edge in _EDGES.items():
