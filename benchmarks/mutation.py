@@ -30,34 +30,43 @@ from tl2hw.verify.script import Script
 from tl2hw.verify.simulate import simulate
 from tl2hw.verify.stimulus import thorough_stimulus
 
-COUNTS = {"spec": 72, "pass": 72, "verilog": 168}
+COUNTS = {"spec": 72, "pass": 72, "verilog": 156}
 STIMULUS_SEED = 1
 PROOF_SECONDS = 10
+MITER_SECONDS = 3
 
 
 @cache
-def _frames(original):
-    options = original.options
-    stimulus = thorough_stimulus(Oracle(original.spec), options.width, STIMULUS_SEED, options.per_frame)
-    return [(None, x) for x in stimulus.frames]
+def _stimulus(original):
+    return thorough_stimulus(Oracle(original.spec), original.options, STIMULUS_SEED)
+
+
+def _script(design, oracle, stimulus):
+    return Script(design, oracle, [(None, x) for x in stimulus.frames], STIMULUS_SEED, stimulus.effort)
 
 
 @cache
-def _script(original):
-    return Script(original, Oracle(original.spec), _frames(original), STIMULUS_SEED)
+def _own_script(original):
+    return _script(original, Oracle(original.spec), _stimulus(original))
+
+
+def simulation_catches(mutant, oracle):
+    """A script depends on a design only through its timing, so most mutants can share their original's."""
+    design, original = mutant.design, mutant.original
+    if mutant.kind != "pass" and (design.latency, design.capacity) == (original.latency, original.capacity):
+        script = copy(_own_script(original))
+        script.design = design
+    else:
+        script = _script(design, oracle, _stimulus(original))
+    return simulate(script, "icarus").mismatch is not None
 
 
 def judge(mutant):
     """What `verify` and `verify --formal` say. The oracle works while a fault in a pass is in force."""
-    design, frames = mutant.design, _frames(mutant.original)
+    design = mutant.design
     with mutant.live():
         oracle = Oracle(design.spec)
-        if design.plan is mutant.original.plan:
-            script = copy(_script(mutant.original))
-            script.design = design
-        else:
-            script = Script(design, oracle, frames, STIMULUS_SEED)
-        caught = simulate(script, "icarus").mismatch is not None
+        caught = simulation_catches(mutant, oracle)
         proof = prove(design, oracle, PROOF_SECONDS).status
     if caught or proof == "failed":
         effect = "results"
@@ -115,7 +124,7 @@ def _texts_differ(one, other):
             script += "setundef -zero -undriven -init; opt_clean; write_aiger -zinit miter.aig"
             toolchain.run("yosys", ["-q", "-p", script], Path(scratch), 600)
             text = Path(scratch, "miter.aig").read_bytes()
-        (answer,) = decide([Problem(text, list(range(int(text.split()[2]) - 1)))], PROOF_SECONDS)
+        (answer,) = decide([Problem(text, list(range(int(text.split()[2]) - 1)))], MITER_SECONDS)
         if not answer.holds:
             return compared if answer.inputs else "unknown"
     return "none"
@@ -140,7 +149,7 @@ def report(results):
             print(result)
 
 
-def main(path, seed=1):
+def main(path, seed=2):
     path = Path(path)
     results = [json.loads(line) for line in path.read_text().splitlines()] if path.exists() else []
     done = {source: [result["number"] for result in results if result["source"] == source] for source in COUNTS}

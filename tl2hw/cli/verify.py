@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -32,7 +32,7 @@ _PROOF_SECONDS = 1800
 
 
 @click.command()
-@specs("SPEC [INPUT]")
+@specs("SPEC [INPUT]", every_clock=True)
 @circuit()
 @reading
 @operators_option
@@ -65,37 +65,49 @@ def verify(
     timeout: float | None,
 ) -> None:
     """Check the circuit against the spec, on INPUT or on stimulus made from the spec's structure."""
-    from ..verify.dut import load_dut
     from ..verify.oracle import Oracle
 
     if formal and (given.paths or sim):
         raise click.UsageError("--formal covers every input, so it takes no INPUT and no --sim")
     if vcd and len(dut) > 1:
         raise click.UsageError("--vcd takes the waveform of one module, so give one --dut")
+    if len(given.specs) > 1 and (dut or vcd):
+        clocks = ", ".join(str(spec.clock) for spec in given.specs)
+        raise click.UsageError(f"--dut and --vcd are for one checker, so choose a clock with --clock: {clocks}")
     if vcd:
         replace(
             given, paths=[*given.paths, *(Path(x) for file in dut for x in (file, file.rpartition(":")[0]))]
         ).protect([vcd])
-    design = given.design(given.compilation(operators), options, name)
-    oracle = Oracle(design.spec)
-    if formal:
-        check = _proof(design, oracle, vcd, seed, timeout or _PROOF_SECONDS)
-    else:
-        trace = Trace.of(design.spec, given.paths[0], how) if given.paths else None
-        check = _simulation(design, oracle, trace, sim, vcd, seed, timeout)
     worst = 0
-    for file in dut or (None,):
-        try:
-            status, text = check(load_dut(file, design) if file is not None else None)
-        except Error as error:
-            if len(dut) < 2:
-                raise
-            click.echo(str(error), err=True)
-            status, text = 2, "not checked"
-        click.echo(f"{file}: {text}" if len(dut) > 1 else text)
-        worst = max(worst, status)
+    for one in given.by_clock():
+        design = one.design(one.compilation(operators), options, name)
+        oracle = Oracle(design.spec)
+        if formal:
+            check = _proof(design, oracle, vcd, seed, timeout or _PROOF_SECONDS)
+        else:
+            trace = Trace.of(design.spec, given.paths[0], how) if given.paths else None
+            check = _simulation(design, oracle, trace, sim, vcd, seed, timeout)
+        for label, status, text in _results(design, check, dut):
+            click.echo(f"{label}: {text}" if len(dut) > 1 or len(given.specs) > 1 else text)
+            worst = max(worst, status)
     if worst:
         sys.exit(worst)
+
+
+def _results(design: Design, check: Check, files: Sequence[str]) -> Iterator[tuple[str, int, str]]:
+    """For each module, its name and what `check` gives. One of several that cannot be read stops no other."""
+    from ..verify.dut import load_dut
+
+    if not files:
+        yield design.name, *check(None)
+    for file in files:
+        try:
+            yield file, *check(load_dut(file, design))
+        except Error as error:
+            if len(files) == 1:
+                raise
+            click.echo(str(error), err=True)
+            yield file, 2, "not checked"
 
 
 def _simulation(
@@ -107,12 +119,13 @@ def _simulation(
     seed: int,
     timeout: float | None,
 ) -> Check:
+    from ..verify.corners import out_of_reach
     from ..verify.definitions import against_definitions
     from ..verify.script import Script
     from ..verify.simulate import simulate
     from ..verify.stimulus import thorough_stimulus
 
-    unexercised: list[str] = []
+    stimulus = None
     if trace:
         if not (frames := whole_frames(trace.pieces())):
             raise Error("the input is empty, so there is nothing to check", trace.name)
@@ -120,8 +133,8 @@ def _simulation(
             click.echo(warning, err=True)
         script = Script(design, oracle, frames, seed)
     else:
-        stimulus = thorough_stimulus(oracle, design.options.width, seed, design.options.per_frame)
-        script, unexercised = Script(design, oracle, [(None, x) for x in stimulus.frames], seed), stimulus.unexercised
+        stimulus = thorough_stimulus(oracle, design.options, seed)
+        script = Script(design, oracle, [(None, x) for x in stimulus.frames], seed, stimulus.effort)
     misread = against_definitions(oracle, [frame.lanes for frame in script.frames])
 
     def check(dut: Hdl | AmaranthFile | None) -> tuple[int, str]:
@@ -134,6 +147,11 @@ def _simulation(
             f"on {outcome.positions:,} positions in {outcome.frames:,} frames "
             f"(simulated in {outcome.simulator}, W = {design.options.width})"
         )
+        unexercised = []
+        if stimulus:
+            stuck = ((name, value) for name, value in outcome.constant.items() if name not in stimulus.constant)
+            unexercised = [f"`{name}` was always {value:d}, and may not have to be" for name, value in stuck]
+            unexercised += out_of_reach(design.spec)
         if unexercised:
             advice = "try `--formal`, or give an INPUT that gets there"
             return 2, "\n  ".join([f"not exercised: there was no mismatch {scope}, but", *unexercised, advice])

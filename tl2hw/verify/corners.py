@@ -153,7 +153,8 @@ class _CornerDraft(Draft):
             case f.Previous(arg, steps) | f.Next(arg, steps):
                 yield self.aim(arg, at + (steps if isinstance(node, f.Next) else -steps), True)
             case f.Junction(connective, args):
-                for arg in sorted(args, key=lambda arg: arg is not child):
+                # Where wishes conflict the first wins, so the corner and its siblings each get a turn at that.
+                for arg in sorted(args, key=lambda arg: (arg is child) != self.calm):
                     yield self.aim(arg, at, connective == "&")
             case f.Since(hold, trigger, low, high) | f.Until(hold, trigger, low, high):
                 way, distance = 1 if isinstance(node, f.Until) else -1, low + self.random.randrange(self.width + 2)
@@ -183,7 +184,7 @@ class _CornerDraft(Draft):
         for step in range(reach + 1):
             if step < distance and node.hold is not f.TRUE:
                 yield self.aim(node.hold, at + way * step, True)
-            if step != distance:
+            if step != distance and step >= node.low:
                 yield self.aim(node.trigger, at + way * step, False)
 
     def _corner(self, node: f.Formula, at: int) -> Recursion[None]:

@@ -61,6 +61,8 @@ class Oracle:
                     self._verdicts[rule.name] = Verdicts(self.graph, chained(rule.formula), spec.domain, infinite)
                 else:
                     self._vectors[rule.name] = [plain(rule.formula)]
+        self.looks_ahead = any(self.graph.looks_ahead(vector) for (vector,) in self._vectors.values())
+        """Whether some output depends on later positions."""
         atoms = (atom for verdicts in self._verdicts.values() for atom in verdicts.tableau.atoms)
         wanted = dict.fromkeys([FALSE, *(vector for (vector,) in self._vectors.values()), *atoms])
         self._row = {vector: row for row, vector in enumerate(wanted)}

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -103,7 +104,8 @@ def _check_ports(hdl: Hdl, ports: Sequence[Port], log: str) -> None:
 
 def play(
     hdl: Hdl, script: dict[str, Any], ports: Sequence[Port], simulator: str, folder: Path, seconds: float, waves: bool
-) -> list[dict[str, Any]]:
+) -> Iterator[dict[str, Any]]:
+    """What each phase gave. It is worked out only when asked for, so a mismatch spares the rest."""
     _write_player(script, ports, folder, waves)
     (folder / "design.v").write_text(hdl.text, encoding="utf-8")
     try:
@@ -115,9 +117,11 @@ def play(
     # A module that calls $fatal has ended the run early, which the file shows.
     with suppress(ToolFailed):
         run_tool("the simulation", command, folder, seconds)
-    return _observe(script, folder / "ports.txt")
+    seen = folder / "ports.txt"
+    return _observe(script, iter(seen.read_text().splitlines() if seen.exists() else ()))
 
 
+@lru_cache(4096)
 def _number(digits: str) -> int | None:
     try:
         return int(digits, 16) if "x" not in digits.lower() else None
@@ -125,8 +129,8 @@ def _number(digits: str) -> int | None:
         return None
 
 
-def _observe(script: dict[str, Any], log: Path) -> list[dict[str, Any]]:
-    lines, names, observed = iter(log.read_text().splitlines() if log.exists() else ()), _watched(script), []
+def _observe(script: dict[str, Any], lines: Iterator[str]) -> Iterator[dict[str, Any]]:
+    names = _watched(script)
     for phase in script["phases"]:
         watch = Watch(script, phase)
         for line in lines:
@@ -134,7 +138,4 @@ def _observe(script: dict[str, Any], log: Path) -> list[dict[str, Any]]:
                 break
             watch.clock(dict(zip(names, map(_number, row), strict=True)))
         fault = watch.fault or (None if watch.finished else f"the simulation ended at clock {watch.clocks}")
-        observed.append({"beats": watch.beats, "fault": fault})
-        if fault:
-            break
-    return observed
+        yield {"beats": watch.beats, "fault": fault}

@@ -19,6 +19,7 @@ from .splits import Split, live_splits
 VERSION = 1
 _STRESSED_BEATS = 400
 _RESETS = 12
+_RESET_BEATS = 16
 _FRAME_ENDS = 60
 _SHORT_FRAME_BEATS = 8
 
@@ -52,10 +53,15 @@ class Phase:
 
 
 class Script:
-    """Every frame at full rate; then some with gaps, with stalls that fill the FIFO, and around resets."""
+    """Every frame at full rate; then some with gaps, with stalls that fill the FIFO, and around resets.
 
-    def __init__(self, design: Design, judge: Judge, frames: Sequence[tuple[int | None, Lanes]], seed: int) -> None:
-        self.design, self.judge, self.random = design, judge, Random(seed)
+    `effort` is about how many more clocks go into resets at random times, and into gaps.
+    """
+
+    def __init__(
+        self, design: Design, judge: Judge, frames: Sequence[tuple[int | None, Lanes]], seed: int, effort: int = 0
+    ) -> None:
+        self.design, self.judge, self.random, self.effort = design, judge, Random(seed), effort
         self.width, self.is_axis = design.options.width, design.options.interface == "axis"
         self.beats = axis_beats if self.is_axis else plain_beats
         self.frames = self._frames(
@@ -81,8 +87,8 @@ class Script:
     def _pattern(self, chance: float) -> list[int]:
         return [*(int(self.random.random() < chance) for _ in range(100)), 0]
 
-    def _some(self, frames: Sequence[Frame]) -> list[Frame]:
-        some, budget = [], _STRESSED_BEATS
+    def _some(self, frames: Sequence[Frame], budget: int = _STRESSED_BEATS) -> list[Frame]:
+        some = []
         for frame in self.random.sample(frames, len(frames)):
             if budget > 0:
                 some.append(frame)
@@ -105,9 +111,11 @@ class Script:
         long = [x for x in self.frames if len(x.inputs) > _SHORT_FRAME_BEATS and x.offset is None]
         varying = [x for x in long if (x.expected[:, -_SHORT_FRAME_BEATS * width :] != x.expected[:, -1:]).any()]
         longest = sorted(varying, key=lambda x: len(x.inputs))[-3:]
-        yield Phase("with idle clocks", [*self._some(short), *halves, *longest], self._pattern(0.4))
-
         busy = [x for x in short if x.expected.any() and not x.expected.all()] or short
+        more = self._some(short) + self._some(busy, self.effort // 3)
+        more += self._some([x for x in varying if len(x.inputs) <= _STRESSED_BEATS], self.effort // 4)
+        yield Phase("with idle clocks", [*more, *halves, *longest], self._pattern(0.4))
+
         filling = self._resized(random.choices(busy, k=2), (design.capacity + 2) * width)
         if design.options.per_frame:
             filling += self._resized(random.choices(busy, k=design.capacity + 2), width)
@@ -115,6 +123,7 @@ class Script:
             stall = [*self._pattern(0.4), *[1] * 2 * design.capacity]
             yield Phase("with back-pressure", [*filling, *singles, *self._some(short)], self._pattern(0.15), stall)
         yield from self._resets(self._affordable(splits, _RESETS // 2), filling, singles)
+        yield from self._random_resets(splits, busy)
 
     def _affordable(self, splits: list[Split], most: int) -> list[Split]:
         costs = np.cumsum([split.stop // self.width for split in splits[:most]])
@@ -124,6 +133,34 @@ class Script:
         """Each split as two frames."""
         parts = ((x.frame, part) for x in splits for part in (slice(x.at), slice(x.at, x.stop)))
         return self._frames([(number, self.frames[number].lanes[part]) for number, part in parts])
+
+    def _random_resets(self, splits: list[Split], busy: list[Frame]) -> Iterator[Phase]:
+        """Each phase starts with the rest of a split, and ends as the next split reaches some stage of the pipeline."""
+        random, latency, budget = self.random, self.design.latency, self.effort
+        splits = [split for split in splits if split.stop // self.width <= _RESET_BEATS + latency]
+        brief = [frame for frame in busy if len(frame.inputs) <= _RESET_BEATS]
+        rests = dict(zip(splits, self._halves(splits)[1::2], strict=True))
+        wholes = self._frames([(split.frame, self.frames[split.frame].lanes[: split.stop]) for split in splits])
+        frames: list[Frame] = []
+        while brief and budget > 0:
+            frames += random.choices(brief, k=not frames)
+            # The first frame's results must come out before the next reset.
+            while sum(len(frame.inputs) for frame in frames[1:]) < latency:
+                frames.append(random.choice(brief))
+            clocks, split = sum(len(frame.inputs) for frame in frames), random.choice([*splits, None])
+            if split and random.random() < 0.7:
+                frames.append(wholes[splits.index(split)])
+                clocks += split.at // self.width
+            else:
+                frames.append(random.choice(brief))
+                clocks += random.randint(1, len(frames[-1].inputs))
+            # The source waits there, or goes on.
+            wait = random.randint(0, latency + 1)
+            idle = [*[0] * clocks, *[random.getrandbits(1)] * wait, random.getrandbits(1)]
+            yield Phase("after a reset, and before the next", frames, idle, reset_after=clocks + wait)
+            frames, budget = [rests[split]] if split else [], budget - clocks - wait
+        if budget < self.effort:
+            yield Phase("after a reset", frames or brief[:1])
 
     def _resets(self, splits: list[Split], filling: list[Frame], singles: list[Frame]) -> Iterator[Phase]:
         random, design, before, after = self.random, self.design, "before a reset", "after a reset"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -69,7 +69,7 @@ def simulate(
         try:
             observed = _play(script, vectors, simulator, dut, Path(scratch), seconds, bool(waves))
         except TimedOut as limit:
-            raise TimedOut(limit.message, dut and dut.path) from None
+            raise TimedOut(limit.message, dut.path if dut else None) from None
         if waves and (dump := next(Path(scratch).rglob("dump.vcd"), None)):
             write_files({waves: dump.read_bytes()})
     table = np.concatenate([frame.expected for frame in script.frames], axis=1)
@@ -87,7 +87,7 @@ def _play(
     folder: Path,
     seconds: float,
     waves: bool,
-) -> list[dict[str, Any]]:
+) -> Iterator[dict[str, Any]]:
     design, dump = script.design, folder / "dump.vcd" if waves else None
     # The player needs to know how many results there are, and a user's module must not find out what they are.
     blind = vectors | {"phases": [x | {"expected": [{}] * len(x["expected"])} for x in vectors["phases"]]}
@@ -97,15 +97,14 @@ def _play(
     if isinstance(dut, Hdl):
         raise Error("Amaranth's simulator cannot run Verilog; use `--sim icarus` or `--sim verilator`")
     if dut:
-        observed: list[dict[str, Any]] = dut.ask(seconds, script=blind, waves=dump and str(dump))
-        return observed
+        return iter(dut.ask(seconds, script=blind, waves=dump and str(dump)))
     top = Top(design.pipeline)
-    return amaranth_sim.play(top, top.signals, blind, dump)
+    return iter(amaranth_sim.play(top, top.signals, blind, dump))
 
 
-def _first_mismatch(script: Script, observed: list[dict[str, Any]], time: Time) -> str | None:
-    for number, phase in enumerate(script.phases):
-        seen = observed[number] if number < len(observed) else {"beats": [], "fault": "the simulation ended early"}
+def _first_mismatch(script: Script, observed: Iterator[dict[str, Any]], time: Time) -> str | None:
+    for phase in script.phases:
+        seen = next(observed, {"beats": [], "fault": "the simulation ended early"})
         places = [(frame, beat) for frame in phase.frames for beat in range(len(frame.outputs))]
         for (frame, beat), spelled in zip(places, seen["beats"], strict=False):
             if (got := {name: int(value, 16) for name, value in spelled.items()}) != frame.outputs[beat]:

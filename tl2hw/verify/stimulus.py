@@ -2,56 +2,70 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from random import Random
 
 import numpy as np
 
 from ..errors import LimitError
+from ..hardware.options import Options
 from ..logic.domain import Domain, Lanes
 from ..logic.spec import Rule
 from ..walk import unwind
-from .corners import corner_frames, out_of_reach
+from .corners import corner_frames
 from .draft import Draft
 from .draft import random_word as random_word
 from .oracle import Judge, Oracle
+from .variations import variations
 
 _ROUNDS = 24
 _POSITIONS = 100_000
 _LONG = 200
 _NOISE = 97
 _RANDOM_FRAMES = 16
+_MOST_VARIED_BEATS = 3000
+_MOST_VARIED_POSITIONS = 16_000
+# Positions times operations, which is roughly what a simulation costs.
+_VARIED_WORK = 3_000_000
 
 
-@dataclass
+@dataclass(frozen=True)
 class Stimulus:
     frames: list[Lanes]
-    unexercised: list[str] = field(default_factory=list)
-    """What it does not reach, although some input might."""
+    constant: set[str]
+    """The outputs that no input can change."""
+    effort: int
+    """The beats that went into variations. A script can afford as many again, for idle clocks and resets."""
 
 
-def thorough_stimulus(oracle: Oracle, width: int, seed: int, per_frame: bool) -> Stimulus:
-    """Every output takes both values unless it provably cannot, and every bound is met and missed by one."""
-    spec, random = oracle.spec, Random(seed)
+def thorough_stimulus(oracle: Oracle, options: Options, seed: int) -> Stimulus:
+    """Every output takes both values if a way is found, and every bound is met and missed by one."""
+    spec, random, width = oracle.spec, Random(seed), options.width
     frames = make_frames(oracle, width, seed) + corner_frames(oracle, width, random)
-    tables = oracle.frames(frames)
-    stimulus = Stimulus(frames, out_of_reach(spec))
+    positions = min(_MOST_VARIED_POSITIONS, _VARIED_WORK // len(oracle.graph.nodes))
+    effort = min(_MOST_VARIED_BEATS, positions // width)
+    frames += variations(spec.domain, frames, width, effort, random)
+    tables, constant = oracle.frames(frames), set()
     outputs = [(rule, number, name) for rule in spec.rules for number, name in enumerate(rule.outputs)]
     for (rule, number, name), row in zip(outputs, np.hstack(tables), strict=True):
         if row.all() or not row.any():
-            try:
-                if (word := oracle.witness(rule, number, not row[0])) is not None:
+            with suppress(LimitError):
+                if (word := oracle.witness(rule, number, not row[0])) is None:
+                    constant.add(name)
+                else:
                     frames.append(spec.domain.pack(word))
-            except LimitError:
-                stimulus.unexercised.append(f"`{name}` was always {row[0]:d}, and may not have to be")
-    if per_frame:
+    if options.per_frame:
         # A report shows one bit, so frames also end on each side of a change.
         for lanes, table in list(zip(frames, tables, strict=False)):
             if changes := np.flatnonzero((table[:, 1:] != table[:, :-1]).any(axis=0)).tolist():
                 change = random.choice([changes[0], random.choice(changes)])
                 frames += [lanes[: change + 1], lanes[: change + 2]]
+    if options.interface == "plain" and (options.per_frame or oracle.looks_ahead):
+        # A script fills a frame's last beat, which would spoil what was aimed at the frame's end.
+        frames += [np.pad(lanes, ((-len(lanes) % width, 0), (0, 0)), "edge") for lanes in frames if len(lanes) % width]
     random.shuffle(frames)
-    return stimulus
+    return Stimulus(frames, constant, effort)
 
 
 def short_frames(oracle: Oracle, most: int, seed: int) -> list[Lanes]:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from . import abc
 from .abc import Answer
 from .aiger import Header, Problem
 
-_FIRST_TRY_SECONDS = 5
+_FIRST_TRY_SECONDS = 1
 _DEEPER_INDUCTION = 4
+_FEW_LATCHES = 70
 _MOST_BDD_LATCHES = 400
 
 
@@ -28,7 +29,7 @@ def _decide(problem: Problem, text: bytes, seconds: float) -> Answer:
     """No engine is best for all problems, so each gets a turn, and the turns grow longer."""
     depth, turn, rounds = 0, _FIRST_TRY_SECONDS, 0
     while seconds > 0:
-        for engine in (abc.reach, abc.pdr) if Header.of(text).latches <= _MOST_BDD_LATCHES else (abc.pdr,):
+        for engine in _engines(Header.of(text).latches):
             answer = engine(problem, text, max(1, min(turn, int(seconds))))
             if answer.holds or answer.inputs:
                 return answer
@@ -40,3 +41,10 @@ def _decide(problem: Problem, text: bytes, seconds: float) -> Answer:
             text = merged
         turn, rounds = 4 * turn, rounds + 1
     return Answer(depth=depth)
+
+
+def _engines(latches: int) -> list[Callable[[Problem, bytes, int], Answer]]:
+    """Building the decision diagrams of many latches can overrun a turn, so there PDR goes first, or alone."""
+    if latches <= _FEW_LATCHES:
+        return [abc.reach, abc.pdr]
+    return [abc.pdr, abc.reach] if latches <= _MOST_BDD_LATCHES else [abc.pdr]

@@ -26,7 +26,7 @@ from .trace import Trace
 
 log = logging.getLogger(__name__)
 
-_SEARCH_SECONDS = 3
+_SEARCH_SECONDS = 1
 _SEARCH_BEATS = 8
 _RANDOM_REPLAYS = 8
 
@@ -144,7 +144,7 @@ class _Proof:
         rig = Rig(pins, cut=cut, delays=delays, no_reset=self.is_ours)
         wrong, compared = (Problem.of(rig.aig, literal) for literal in claim(rig, timed))
         clocks = max(self.design.latency, *(tap.latency or 0 for tap in taps)) + _SEARCH_BEATS
-        short, cover = abc.search([wrong, compared], clocks, min(_SEARCH_SECONDS, int(self.seconds) + 1))
+        short, cover = abc.search([wrong, compared], clocks, _SEARCH_SECONDS)
         if short.inputs and (verdict := confirm(wrong, short)):
             return verdict
         timed &= not short.inputs
