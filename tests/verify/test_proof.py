@@ -27,7 +27,8 @@ endmodule
 """
 
 
-def test_quick_proof(cli):
+def test_a_proof_with_the_abc_inside_yosys(cli, monkeypatch):
+    monkeypatch.setattr(abc, "_native", lambda: None)
     assert cli("verify", "--formal", "-e", "count(a & Y(a S b)) % 3 == 0", "-w", 4).stdout.startswith("proved")
 
 

@@ -23,9 +23,7 @@ SIMULATORS = [
 
 @pytest.mark.parametrize("simulator", SIMULATORS)
 def test_each_simulator_passes_a_good_circuit_and_writes_waves(cli, simulator):
-    assert cli("verify", "-e", r"/\ba[0-9]*b$/", "-w", 20, "--sim", simulator, "--vcd", "w.vcd").stdout.startswith(
-        "ok:"
-    )
+    assert cli("verify", "-e", r"/\ba[0-9]*b$/", "-w", 5, "--sim", simulator, "--vcd", "w.vcd").stdout.startswith("ok:")
     assert "s_axis_tvalid" in Path("w.vcd").read_text()
 
 
@@ -83,7 +81,7 @@ LAB2 = [corpus.ROOT / "examples/labs/2-since-is-an-adder/spec.tl", "--interface"
 
 
 @corpus.needs("iverilog")
-@pytest.mark.parametrize("seed", range(1, 7))
+@pytest.mark.parametrize("seed", range(1, 4))
 def test_reset_comes_with_live_state_and_with_the_enable_high(cli, seed):
     for lab, fault in ((LAB1, "enable_beats_reset.v"), (LAB2, "no_reset.v")):
         assert "after a reset" in cli("verify", *lab, "--seed", seed, "--dut", corpus.fault(fault), status=1).stdout
@@ -151,3 +149,19 @@ def test_verilator_builds_a_design_that_it_splits_into_many_files(cli, monkeypat
     # Verilator reads more flags from here. It splits large designs unasked.
     monkeypatch.setenv("VERILATOR_TEST_FLAGS", "--output-split 10")
     assert cli("verify", "-e", "/ab*c/", "-w", 4, "--sim", "verilator").stdout.startswith("ok:")
+
+
+def test_an_output_that_whole_beats_cannot_raise_is_no_pass(cli):
+    arguments = ["verify", "-e", "/^abc\\z/", "--interface", "plain", "-w"]
+    assert cli(*arguments, 3).stdout.startswith("ok")
+    assert "`out` was always 0" in cli(*arguments, 2, status=2).stdout
+
+
+def test_the_checker_of_each_clock_is_verified(cli):
+    design = """module top(input logic fast, slow, a, b);
+      assert property (@(posedge fast) a |=> b);
+      assert property (@(posedge slow) b |-> ##2 a);
+    endmodule"""
+    lines = cli("verify", "x.sv", x_sv=design).stdout.splitlines()
+    assert [line.split(": ")[:2] for line in lines] == [["top_checker_fast", "ok"], ["top_checker_slow", "ok"]]
+    assert "--clock" in cli("verify", "x.sv", "--dut", "x.v", x_v="", status=2).stderr

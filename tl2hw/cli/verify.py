@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -122,25 +123,30 @@ def _simulation(
     from ..verify.corners import out_of_reach
     from ..verify.definitions import against_definitions
     from ..verify.script import Script
-    from ..verify.simulate import simulate
-    from ..verify.stimulus import thorough_stimulus
+    from ..verify.simulate import default_simulator, simulate
+    from ..verify.stimulus import Stimulus, thorough_stimulus
 
-    stimulus = None
-    if trace:
-        if not (frames := whole_frames(trace.pieces())):
-            raise Error("the input is empty, so there is nothing to check", trace.name)
-        for warning in trace.warnings:
-            click.echo(warning, err=True)
-        script = Script(design, oracle, frames, seed)
-    else:
-        stimulus = thorough_stimulus(oracle, design.options, seed)
-        script = Script(design, oracle, [(None, x) for x in stimulus.frames], seed, stimulus.effort)
-    misread = against_definitions(oracle, [frame.lanes for frame in script.frames])
+    given = whole_frames(trace.pieces()) if trace else []
+    if trace and not given:
+        raise Error("the input is empty, so there is nothing to check", trace.name)
+    for warning in trace.warnings if trace else ():
+        click.echo(warning, err=True)
+
+    @cache
+    def prepared(brief: bool) -> tuple[Script, Stimulus | None, str | None]:
+        stimulus = None if trace else thorough_stimulus(oracle, design.options, seed, brief=brief)
+        if stimulus:
+            script = Script(design, oracle, [(None, x) for x in stimulus.frames], seed, stimulus.effort)
+        else:
+            script = Script(design, oracle, given, seed)
+        return script, stimulus, against_definitions(oracle, [frame.lanes for frame in script.frames])
 
     def check(dut: Hdl | AmaranthFile | None) -> tuple[int, str]:
+        simulator = sim or default_simulator(dut)
+        script, stimulus, misread = prepared(brief=simulator == "amaranth")
         if misread:
             return 1, f"mismatch in the lowering: {misread}"
-        outcome = simulate(script, sim, timeout, vcd, dut, trace.time if trace else lambda _: None)
+        outcome = simulate(script, simulator, timeout, vcd, dut, trace.time if trace else lambda _: None)
         if outcome.mismatch:
             return 1, outcome.mismatch
         scope = (

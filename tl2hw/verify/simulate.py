@@ -37,7 +37,7 @@ class Outcome:
     """The outputs that never changed, with their value."""
 
 
-def _default_simulator(dut: Hdl | AmaranthFile | None) -> str:
+def default_simulator(dut: Hdl | AmaranthFile | None) -> str:
     """The text that ships is what should be checked, so Amaranth's simulator comes last."""
     if isinstance(dut, AmaranthFile):
         return "amaranth"
@@ -62,7 +62,7 @@ def simulate(
     dut: Hdl | AmaranthFile | None = None,
     time: Time = lambda _: None,
 ) -> Outcome:
-    design, simulator = script.design, simulator or _default_simulator(dut)
+    design, simulator = script.design, simulator or default_simulator(dut)
     vectors = script.as_json(None if dut is None else dut.module if isinstance(dut, Hdl) else "dut")
     seconds = seconds or _time_limit(vectors, dut, simulator)
     with tempfile.TemporaryDirectory(prefix="tl2hw-") as scratch:

@@ -28,6 +28,7 @@ _MOST_VARIED_BEATS = 3000
 _MOST_VARIED_POSITIONS = 16_000
 # Positions times operations, which is roughly what a simulation costs.
 _VARIED_WORK = 3_000_000
+_BRIEF_SHARE = 8
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,15 @@ class Stimulus:
     """The beats that went into variations. A script can afford as many again, for idle clocks and resets."""
 
 
-def thorough_stimulus(oracle: Oracle, options: Options, seed: int) -> Stimulus:
-    """Every output takes both values if a way is found, and every bound is met and missed by one."""
+def thorough_stimulus(oracle: Oracle, options: Options, seed: int, *, brief: bool = False) -> Stimulus:
+    """Every output takes both values if a way is found, and every bound is met and missed by one.
+
+    `brief` has fewer variations, for a slow simulator.
+    """
     spec, random, width = oracle.spec, Random(seed), options.width
     frames = make_frames(oracle, width, seed) + corner_frames(oracle, width, random)
     positions = min(_MOST_VARIED_POSITIONS, _VARIED_WORK // len(oracle.graph.nodes))
-    effort = min(_MOST_VARIED_BEATS, positions // width)
+    effort = min(_MOST_VARIED_BEATS, positions // width) // (_BRIEF_SHARE if brief else 1)
     frames += variations(spec.domain, frames, width, effort, random)
     tables, constant = oracle.frames(frames), set()
     outputs = [(rule, number, name) for rule in spec.rules for number, name in enumerate(rule.outputs)]
