@@ -124,6 +124,19 @@ def test_assertions_whose_signals_were_not_dumped_can_be_skipped(cli, engine):
     assert "a column for" in cli(*arguments, x_csv="other\n1\n", status=2).stderr
 
 
+@pytest.mark.parametrize(
+    ("spec", "text", "advice"),
+    [
+        ("input x[8], y[8]\nmonitor out = G(y == x + 1)", "x,y\n1,9\n", ""),
+        ("monitor G(a + b + c <= 1)", "a,b,c\n1,1,0\n", ""),
+        ("monitor G(a -> X {b; c})", "a,b,c\n1,0,0\n0,1,0\n0,0,1\n", "|=>"),
+    ],
+)
+def test_specs_that_are_easily_misread(cli, spec, text, advice):
+    result = cli("run", "-e", spec, "x.csv", "--check", x_csv=text, status=1)
+    assert result.stdout == "out_viol\t0\n" and advice in result.stderr
+
+
 def test_matches_that_must_not_hold(cli):
     cli("run", "-e", "a & b", "x.csv", "--check", x_csv="a,b\n1,0\n0,1\n")
     cli("run", "-e", "a | b", "x.csv", "--check", status=1)

@@ -53,7 +53,7 @@ def test_other_bit_numbers_are_warned_of(cli):
     ("text", "message"),
     [
         (corpus.fault("time_goes_back.vcd").read_text(), "x.vcd:16:1: error: time goes back"),
-        (HEAD + '#0 0! b11 "\n#1 1!\n', "x.vcd:3:7: error: `a` has 1 bits"),
+        (HEAD + '#0 0! b11 "\n#1 1!\n', "x.vcd:3:7: error: `a` has 1 bit,"),
         (HEAD + '#0 0! bq "\n#1 1!\n', "cannot be `bq`"),
         (HEAD + "#0 0?\n", "x.vcd:3:4: error: no `$var` declares"),
         (HEAD + "#0 0!\n#1x\n", "x.vcd:4:1: error: `#1x` is not a time"),

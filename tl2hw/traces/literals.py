@@ -111,7 +111,7 @@ def parse_digits(digits: str, width: int, radix: Radix) -> Value:
     unknown = int("".join(top if digit in "xz" else "0" for digit in digits), 1 << size)
     bits = int(digits.replace("x", "0").replace("z", top), 1 << size)
     if bits & ~unknown > mask:
-        raise ValueError(f"does not fit in {_bits(width)}")
+        raise ValueError(f"does not fit in {spell_width(width)}")
     return Value(bits & mask, unknown & mask)
 
 
@@ -165,9 +165,9 @@ def _whole(number: int, field: Field, is_pattern: bool) -> Value:
     if number < 0 and not (field.signed or is_pattern):
         raise ValueError("is negative" + _declaration_for(number, field))
     if field.signed and not is_pattern and not -size // 2 <= number < size // 2:
-        raise ValueError(f"does not fit in {_bits(field.width)} with a sign")
+        raise ValueError(f"does not fit in {spell_width(field.width)} with a sign")
     if not -size // 2 <= number < size:
-        raise ValueError(f"does not fit in {_bits(field.width)}{_declaration_for(number, field)}")
+        raise ValueError(f"does not fit in {spell_width(field.width)}{_declaration_for(number, field)}")
     return Value(number % size)
 
 
@@ -178,5 +178,5 @@ def _declaration_for(number: int, field: Field) -> str:
     return declaring(f"{field.name}[{number.bit_length()}]")
 
 
-def _bits(width: int) -> str:
+def spell_width(width: int) -> str:
     return "1 bit" if width == 1 else f"{width} bits"

@@ -10,7 +10,7 @@ from ..errors import Error, suggestion, warning
 from ..logic.domain import Domain, Field
 from ..logic.spec import Rule, fields_read
 from .changes import Probe, Recording, Variable
-from .literals import declaring
+from .literals import declaring, spell_width
 from .names import Names, dotted, looks_like_clock, slices, trace_name
 
 NO_CLOCK = "none"
@@ -140,7 +140,8 @@ class Selection:
             advice = declaring(f"{field.name}[{width}]")
             if self.wanted.top is not None:
                 advice = "; give the parameters and macros of the simulation with `-G` and `-D`"
-            raise self._error(f"`{field.name}` has {field.width} bits in the spec, but {width} in the waveform{advice}")
+            declared = spell_width(field.width)
+            raise self._error(f"`{field.name}` has {declared} in the spec, but {width} in the waveform{advice}")
         variable = next(iter(whole.values()))
         if variable.is_event:
             raise self._error(f"`{name}` is an event, which has no value; it can only be the clock")

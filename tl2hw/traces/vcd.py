@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..errors import Error
 from ..logic.frames import Rows
 from .changes import Changes, Probe, Recording, Steps, Value
-from .literals import parse_bus, parse_real, parse_text
+from .literals import parse_bus, parse_real, parse_text, spell_width
 from .vcd_header import Header, Text
 from .vcd_tokens import CODE, KEYWORD, OTHER, SCALAR, TIME, VALUE, BadWord, Codes, Words, code_key, scalar_levels
 
@@ -161,7 +161,7 @@ class Vcd(Recording):
                 values, starts + vector, np.where(vector, words.ends[values], starts + 1), field.width
             )
         except BadWord as bad:
-            cause = f"`{field.name}` has {field.width} bits, so it cannot be `{self._shown(bad.word)}`"
+            cause = f"`{field.name}` has {spell_width(field.width)}, so it cannot be `{self._shown(bad.word)}`"
             raise self._error(cause, bad.word) from None
         return Changes(steps, *levels)
 
