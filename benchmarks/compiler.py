@@ -1,10 +1,11 @@
-"""How long the compiler, the checker and the prover take.
+"""The CPU time that the compiler, the checker and the prover take.
 
 python benchmarks/compiler.py [commands] [checker] [rule_sets] [scaling] [monitors]
 """
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -24,16 +25,32 @@ from tl2hw.explain.decomposition import decomposition_text
 from tl2hw.limits import Limits
 from tl2hw.syntax.sources import load_spec
 
+FORMULAS = [
+    "monitor G(req -> F[0:1000] ack)",
+    "monitor G(req -> (X[130] ack | F[0:130] rst))",
+    "monitor G(a -> F[1:130] (b & X[130] c))",
+    "/x((a|b)*a(a|b){20}c)*y/",
+]
+
+
+def cpu_clock():
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def timed(work):
+    """The CPU seconds of one run, with the programs that it starts, and its result."""
+    return best_time(work, 1, cpu_clock)
+
 
 def command(*arguments):
-    """Wall-clock seconds, and the peak memory of its largest process in MB."""
+    """CPU seconds, and the peak memory of its largest process in MB."""
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         process = subprocess.Popen([sys.executable, "-m", "tl2hw", *map(str, arguments)], cwd=folder, **quiet)
         _, process.returncode, usage = os.wait4(process.pid, 0)
     assert process.returncode == 0, arguments
-    return [f"{time.perf_counter() - start:.1f}", f"{usage.ru_maxrss / 1000:.0f}"]
+    return [f"{usage.ru_utime + usage.ru_stime:.1f}", f"{usage.ru_maxrss / 1000:.0f}"]
 
 
 def commands():
@@ -44,11 +61,8 @@ def commands():
         rows.append(
             [f"`verify {name}.tl --formal`", *command("verify", corpus(f"bench/{name}.tl").resolve(), "--formal")]
         )
-    rows.append(
-        ["`compile -e 'monitor G(req -> F[0:1000] ack)'`", *command("compile", "-e", "monitor G(req -> F[0:1000] ack)")]
-    )
-    exploding = "/x((a|b)*a(a|b){20}c)*y/"
-    rows.append([f"`compile -e '{exploding}'`".replace("|", "\\|"), *command("compile", "-e", exploding)])
+    for formula in FORMULAS:
+        rows.append([f"`compile -e '{formula}'`".replace("|", "\\|"), *command("compile", "-e", formula)])
     table("Commands", ["Command", "Seconds", "MB"], rows)
 
 
@@ -81,7 +95,7 @@ def checker():
         }
         for name, maps in large.items():
             spec = load_spec(save(maps, [len(maps["a"]) - 1], path), Limits())
-            seconds, found = best_time(lambda spec=spec: report(next(languages(spec)).classes), 1)
+            seconds, found = timed(lambda spec=spec: report(next(languages(spec)).classes))
             unknown = [name for name, verdict in found["classes"].items() if verdict == "unknown"]
             rows.append([name, found["states"], found["semigroup_size"], ", ".join(unknown), f"{seconds:.1f}"])
         table("Classifying", ["DFA", "States", "Semigroup", "Unknown", "Seconds"], rows)
@@ -90,11 +104,11 @@ def checker():
             times, nodes = [], []
             for _ in range(10):
                 spec = load_spec(save(*random_dfa(random, size, counter_free), path), Limits())
-                seconds, text = best_time(partial(decomposition_text, spec), 1)
+                seconds, text = timed(partial(decomposition_text, spec))
                 times.append(seconds)
                 nodes.append(len(tl2hw.compile(text)._runner.plan.cone()))
             figures = [f"{median(times):.1f}", f"{max(times):.1f}", f"{median(nodes):,.0f}", f"{max(nodes):,}"]
-            rows.append([f"{size} states{', counter-free' * counter_free}", *figures])
+            rows.append([f"{size} states, counter-free" if counter_free else f"{size} states", *figures])
     table(
         "Decomposing ten random DFAs over three letters, check included",
         ["DFAs", "Median, s", "Slowest, s", "Median nodes", "Most nodes"],
@@ -117,7 +131,7 @@ def scaling():
         names = ("".join(random.choices("abcdefghijklmnopqrstuvwxyz", k=9)) for _ in range(count))
         return "".join(f"match r{n} = /{name}\\/\\d+\\.\\d+/\n" for n, name in enumerate(names))
 
-    def timed(use, text):
+    def compiled(use, text):
         use(tl2hw.compile(text))
 
     cases = {
@@ -135,7 +149,7 @@ def scaling():
     }
     rows = []
     for name, (size, make, use) in cases.items():
-        small, large = (best_time(partial(timed, use, make(n)), 1)[0] for n in (size, 10 * size))
+        small, large = (timed(partial(compiled, use, make(n)))[0] for n in (size, 10 * size))
         rows.append([f"{size:,} and {10 * size:,} {name}", f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}"])
     table("Ten times the spec", ["Case", "Seconds", "Seconds", "Ratio"], rows)
 
@@ -159,7 +173,7 @@ def monitors():
             lambda basic=basic: parser(basic).to_dfa(),
         )
         for series, work in zip(times.values(), works, strict=True):
-            series.append(best_time(work, 1)[0])
+            series.append(timed(work)[0])
     rows = [[name, len(series), f"{median(series):.3f}", f"{max(series):.3f}"] for name, series in times.items()]
     table("Dwyer's patterns, as Spot prints them", ["Step", "Patterns", "Median, s", "Slowest, s"], rows)
 

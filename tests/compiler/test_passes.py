@@ -94,6 +94,18 @@ def test_resynthesis():
     assert ir("a S b", resynthesis) == ir("a S b")
 
 
+def test_a_rebuilt_monitor_has_one_sticky_flag():
+    assert ir("monitor G(a -> F[0:1] b)", past_form, resynthesis) == lines("""
+        %0 = not b
+        %1 = and a %0
+        %2 = shift %1 [1]
+        %3 = and %0 %2
+        %4 = since true %3
+        out_sat = false
+        out_viol = %4
+    """)
+
+
 def test_constants():
     assert "shift_ahead" in ir("X a & X !a")
     assert ir("X a & X !a", constants) == "out = false"

@@ -70,6 +70,8 @@ def shifts_and_flags(automaton: Mealy, count: int) -> list[Formula]:
     """
     build, moves = _Builder(automaton), automaton.moves
     entries: dict[int, list[Formula]] = defaultdict(list)
+    arrivals: dict[int, list[Formula]] = defaultdict(list)
+    """As `entries`, but they may hold again once the state has been entered."""
     before: dict[int, Formula] = {}
     for group in map(sorted, build.order):
         inside = set(group)
@@ -85,8 +87,28 @@ def shifts_and_flags(automaton: Mealy, count: int) -> list[Formula]:
         was = {state: build.previous(maybe[state], state == 0) for state in group}
         leaves = (build.all_of(was[q], build.reading(q, lambda other, _: other not in inside)) for q in group)  # noqa: B023
         stayed = build.negate(build.previous(build.once(build.any_of(*leaves))))
+        exits = {target for state in group for target in moves[state]} - inside
         for state in group:
             before[state] = build.all_of(was[state], stayed)
             for target in sorted(set(moves[state]) - inside):
                 entries[target].append(build.all_of(before[state], build.into(state, target)))
-    return build.outputs(before, count)
+                here = was[state] if len(exits) == 1 else before[state]
+                arrivals[target].append(build.all_of(here, build.into(state, target)))
+    outputs = build.outputs(before, count)
+    for n in range(count):
+        if (sink := _sink_shown(automaton, n)) is not None:
+            outputs[n] = build.once(build.any_of(*arrivals[sink]))
+    return outputs
+
+
+def _sink_shown(automaton: Mealy, output: int) -> int | None:
+    """If the output says that a state which is never left has been entered, as a monitor's does, that state."""
+    steps = {step for row in zip(automaton.moves, automaton.outputs, strict=True) for step in zip(*row, strict=True)}
+    for sink, targets in enumerate(automaton.moves):
+        if (
+            sink
+            and set(targets) == {sink}
+            and all((state == sink) == bool(bits >> output & 1) for state, bits in steps)
+        ):
+            return sink
+    return None
