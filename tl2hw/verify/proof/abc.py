@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import shutil
 import tempfile
 from collections.abc import Sequence
@@ -11,9 +12,11 @@ from pathlib import Path
 
 from ... import toolchain
 from ...errors import Error
-from ...tools import TimedOut, run_tool
+from ...tools import TimedOut, ToolFailed, run_tool
 from .aig import Aig
 from .aiger import Problem, output_is_false
+
+log = logging.getLogger(__name__)
 
 _GRACE_SECONDS = 60
 _MOST_BDD_NODES = 300_000
@@ -41,8 +44,12 @@ def _run(jobs: Sequence[tuple[bytes, str]], seconds: float) -> list[bytes | None
         for number, (text, commands) in enumerate(jobs):
             (folder / f"in{number}.aig").write_bytes(text)
             script.append(f"read_aiger in{number}.aig; {commands} out{number}.aig")
-        with suppress(TimedOut):
-            _run_script(script, folder, seconds + _GRACE_SECONDS)
+        try:
+            with suppress(TimedOut):
+                _run_script(script, folder, seconds + _GRACE_SECONDS)
+        except ToolFailed as failure:
+            # Some engines crash on some problems. That decides nothing, and another engine may do better.
+            log.info("an engine of ABC gave up: %s", failure.log.strip().rpartition("\n")[2].removeprefix("error: "))
         paths = [folder / f"out{number}.aig" for number in range(len(jobs))]
         return [path.read_bytes() if path.exists() else None for path in paths]
 
