@@ -3,7 +3,7 @@ module echo_detector(input clk, rst, en, last, a, b, output reg valid = 0, outpu
 
   always @(posedge clk) begin
     valid <= en && !rst;
-    // Shift `a` through `history`, and clear it at the end of a frame.
+    // Shift `a` through `history`, and clear it at the end of a frame and at `rst`.
     echo <= a && !b;
   end
 endmodule
