@@ -270,6 +270,22 @@ def test_one_cause_gives_one_error(cli, header, options, message):
     assert re.search(message, report) and report.count("error:") == 1, report
 
 
+@pytest.mark.parametrize(("encoding", "ending"), [("cp1252", "\r\n"), ("utf-16", "\r\n"), ("utf-8-sig", "\r")])
+def test_included_files_may_have_any_encoding(cli, tmp_path, encoding, ending):
+    texts = {
+        "outer.svh": '// Prüfung\n`include "inner.svh"\n',
+        "inner.svh": '// Maß\nassert property (@(posedge clk) a) else $error("zu groß");\n',
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_bytes(text.replace("\n", ending).encode(encoding))
+    source = 'module top(input clk, a);\n`include "outer.svh"\nendmodule'
+    assert json.loads(cli("run", "top.sv", "t.csv", "--json", top_sv=source, t_csv="a\n0\n").stdout) == {
+        "assert_2": [0]
+    }
+    cli("lower", "top.sv")
+    assert re.search("Prüfung.*Maß.*zu groß", (tmp_path / "lowered/top.sv").read_text("utf-8"), re.S)
+
+
 def test_a_simulators_command_line_gets_advice(cli):
     assert "write `-I DIR`" in cli("run", "a.sv", "+incdir+include", "a.vcd", status=2).stderr
     assert "then one waveform" in cli("run", "a.sv", "b.sv", status=2).stderr

@@ -223,3 +223,11 @@ def test_only_what_can_be_left_open_gets_a_warning(cli):
         never: assert property (not (a && b)); live: assert property (a |-> s_eventually b); endmodule"""
     warnings = cli("lower", "top.sv", top_sv=source).stderr
     assert warnings.count("warning") == 1 and "`live` has a strong operator" in warnings
+
+
+def test_a_file_may_be_both_given_and_included(cli, tmp_path):
+    files = {"rule_svh": "`ifndef RULE\r\n`define RULE assert property (@(posedge clk) a);\r\n`endif\r\n"}
+    files |= {f"{name}_sv": f'`include "rule.svh"\nmodule {name}(input clk, a); `RULE endmodule' for name in "xy"}
+    cli("lower", *(tmp_path / name for name in ("rule.svh", "x.sv", "y.sv")), **files)
+    for name in "xy":
+        assert (tmp_path / f"lowered/{name}.sv").read_text().startswith(f"module {name}(")

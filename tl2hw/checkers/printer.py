@@ -92,9 +92,5 @@ def _spacing(token: Any) -> str:
             else:
                 pieces.append(_spacing(directive.getFirstToken()))
         elif trivia.kind != TriviaKind.DisabledText:
-            try:
-                pieces.append(trivia.getRawText())
-            except UnicodeDecodeError:
-                # A comment of an included file, in some other code page.
-                pieces.append(" ")
+            pieces.append(trivia.getRawText())
     return "".join(pieces)

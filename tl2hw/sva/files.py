@@ -26,15 +26,12 @@ Identity: TypeAlias = tuple[syntax.SyntaxKind, int, int]
 class Files:
     def __init__(self, paths: Sequence[Path], elaboration: Elaboration) -> None:
         self.paths = list({path.resolve(): path for path in paths}.values())
-        self.manager = pyslang.SourceManager()
-        self._sources: dict[int, tuple[Source, bytes]] = {}
-        buffers = []
-        for path in self.paths:
-            source = Source(str(path), _read(path))
-            buffers.append(self.manager.assignText(_printable(path), f"{source.text}\n{END_OF_FILE}\n"))
-            self._sources[buffers[-1].id.id] = source, source.text.encode()
-        options = pyslang.Bag([_preprocessor_options(elaboration)])
-        self.parsed: Any = syntax.SyntaxTree.fromBuffers(buffers, self.manager, options)
+        self._parse_files(elaboration, [])
+        # slang reads only UTF-8 by itself, but includes from memory a file that it has been given.
+        decoded: list[Path] = []
+        while more := {path for path in self.included if path not in (*self.paths, *decoded) and not _is_plain(path)}:
+            decoded += more
+            self._parse_files(elaboration, decoded)
         # A rewritten tree borrows memory from those that it was made of.
         self._borrowed: list[Any] = []
         self.tree: Any = self.parsed
@@ -45,6 +42,22 @@ class Files:
         """The type parameters that `-G` sets. slang would ignore it, so `tree` has them as their defaults."""
         if is_sound and (self._types or find(self.parsed.root, syntax.SyntaxKind.DefaultDisableDeclaration)):
             self.tree = syntax.rewrite(self.parsed, self._rewrite)
+
+    def _parse_files(self, elaboration: Elaboration, decoded: list[Path]) -> None:
+        manager = pyslang.SourceManager()
+        self._sources: dict[int, tuple[Source, bytes]] = {}
+        for path in decoded:
+            manager.assignText(str(path), _read(path))
+        buffers = []
+        for path in self.paths:
+            source = Source(str(path), _read(path))
+            buffers.append(manager.assignText(_printable(path), f"{source.text}\n"))
+            self._sources[buffers[-1].id.id] = source, source.text.encode()
+            # In a buffer of its own, as the file may be included too.
+            buffers.append(manager.assignText(f"<end of file {len(buffers)}>", f"{END_OF_FILE}\n"))
+        options = pyslang.Bag([_preprocessor_options(elaboration)])
+        self.parsed: Any = syntax.SyntaxTree.fromBuffers(buffers, manager, options)
+        self.manager = manager
 
     def _type_settings(self, elaboration: Elaboration) -> Iterator[tuple[Identity, Any]]:
         settings, root = elaboration.settings, self.parsed.root
@@ -121,9 +134,9 @@ class Files:
         if location.buffer.id not in self._sources:
             if not self.manager.isIncludedFileLoc(location):
                 return None
-            data = read_bytes(Path(self.manager.getFullPath(location.buffer)))
+            text = self.manager.getSourceText(location.buffer).rstrip("\0")
             name = self.manager.getRawFileName(location.buffer)
-            self._sources[location.buffer.id] = Source(name, data.decode(errors="replace")), data
+            self._sources[location.buffer.id] = Source(name, text), text.encode()
         return self._sources[location.buffer.id]
 
 
@@ -166,6 +179,10 @@ def spelled(token: Any) -> str:
 
 def _printable(path: Path) -> str:
     return str(path).encode(errors="replace").decode()
+
+
+def _is_plain(path: Path) -> bool:
+    return read_bytes(path).replace(b"\r\n", b"\n") == _read(path).encode()
 
 
 def _read(path: Path) -> str:
