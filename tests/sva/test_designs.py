@@ -239,6 +239,19 @@ def test_other_clocks_get_one_warning_and_a_label_names_every_instance(cli):
     assert result.stderr.count("another clock") == 1 and "`lane[1].p`, `each[0]`" in result.stderr
 
 
+def test_a_delay_is_never_ignored(tmp_path):
+    source = "module top(input clk, a); {} p: assert property (@(posedge late) a); endmodule"
+    for wire in ("wire #2 late = clk;", "wire #2 late; assign late = clk;", "wire late; assign #2 late = clk;"):
+        assert load(tmp_path, source.format(wire))._runner.spec.clock == "late"
+    source = (
+        "module top(input clk, a); clocking cb @(posedge clk); {} endclocking p: assert property (@cb cb.a); endmodule"
+    )
+    assert failures(load(tmp_path, source.format("default input #1step; input a;")), {"a": "10"}) == {"p": [1]}
+    for items in ("input #2 a;", "default input #2; input a;"):
+        with pytest.raises(tl2hw.Error, match="input skew of `a`"):
+            load(tmp_path, source.format(items))
+
+
 def test_a_type_parameter_can_be_set(tmp_path):
     source = """package p; typedef struct packed {logic valid; logic [1:0] id;} req_t; endpackage
         module leaf #(parameter type T = logic) (input clk); T own; l: assert property (@(posedge clk) &own); endmodule

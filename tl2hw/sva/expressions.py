@@ -171,7 +171,7 @@ class Expressions:
             case ast.ModportPortSymbol():
                 return symbol.explicitConnection
             case ast.ClockVarSymbol():
-                skew = symbol.inputSkew.delay
+                skew = _input_skew(symbol)
                 if skew and skew.kind != ast.TimingControlKind.OneStepDelay:
                     raise Unsupported(f"the input skew of `{symbol.name}` is not supported")
                 return symbol.initializer
@@ -287,6 +287,12 @@ def internal_symbol(reference: Any) -> Any:
     """The symbol that a name refers to, seen through a modport."""
     symbol = reference.symbol
     return (symbol.internalSymbol or symbol) if isinstance(symbol, ast.ModportPortSymbol) else symbol
+
+
+def _input_skew(variable: Any) -> Any:
+    """Its own, or its clocking block's default."""
+    block = variable.parentScope.lookupName(variable.syntax.parent.parent.blockName.valueText)
+    return variable.inputSkew.delay or block.defaultInputSkew.delay
 
 
 def unconverted(expression: Any) -> Any:

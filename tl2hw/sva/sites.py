@@ -109,12 +109,18 @@ class Hierarchy:
                     self._enter(replace(context, scope=member))
                 case ast.UninstantiatedDefSymbol():
                     self.missing.append(member)
-                case ast.NetSymbol() if member.initializer:
+                case ast.NetSymbol() if member.initializer and not _is_delayed(member):
                     self.assignments.setdefault(member, []).append(member.initializer)
                 case ast.ContinuousAssignSymbol() if not member.assignment.bad and not member.delay:
                     assignment: Any = member.assignment
-                    if isinstance(assignment.left, ast.NamedValueExpression):
+                    if isinstance(assignment.left, ast.NamedValueExpression) and not _is_delayed(
+                        assignment.left.symbol
+                    ):
                         self.assignments.setdefault(assignment.left.symbol, []).append(assignment.right)
+
+
+def _is_delayed(signal: Any) -> bool:
+    return isinstance(signal, ast.NetSymbol) and signal.delay is not None
 
 
 def path_below(scope: Any, symbol: Any) -> str | None:
