@@ -111,6 +111,54 @@ def test_the_last_piece_of_advice_in_an_error_compiles(wrong, mended):
     assert tl2hw.compile(header + mended.format(quoted(str(raised.value), "[^`]*")[-1])).outputs == ["m"]
 
 
+WORDS = "input a, b, x[4], y[4]\nmatch m = "
+
+
+@pytest.mark.parametrize(
+    ("sign", "comparison", "earlier"),
+    [
+        ("~", "x == y", None),
+        ("!", "x == 3", None),
+        ("!", "a < b", None),
+        ("X", "x < y", None),
+        ("Y", "x == y", "past(x) == y"),
+        ("Y[2]", "(x + 1) == x", "past(x + 1, 2) == x"),
+    ],
+)
+def test_an_operator_before_a_bare_comparison_takes_all_of_it_and_warns(sign, comparison, earlier):
+    frame = {"a": "0110", "b": "1100", "x": [0, 3, 1, 1], "y": [1, 3, 3, 1]}
+    program = tl2hw.compile(f"{WORDS}b | {sign} {comparison}")
+    (message,) = program.warnings
+    kept, *others = quoted(message, "[^`]*")[1:]
+    pasted = tl2hw.compile(f"{WORDS}b | {sign} {kept}")
+    assert not pasted.warnings and bits(pasted.run(frame)["m"]) == bits(program.run(frame)["m"])
+    assert others == ([earlier] if earlier else [])
+    for advice in others:
+        assert not tl2hw.compile(WORDS + advice).warnings
+
+
+@pytest.mark.parametrize("text", ["!a == b", "Y x == 3", "O x == y", "!(x == y)", "!count(a) % 2 == 0", "a < -x + 3"])
+def test_a_comparison_with_one_reading_has_no_warning(text):
+    assert not tl2hw.compile(WORDS + text).warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (WORDS + "a <- b", "`<-` is not an operator"),
+        (WORDS + "{a, b} == 2", "not a concatenation"),
+        (WORDS + "x * 2 == y", "unexpected character `*`\n"),
+        (WORDS + "x == Y x", "expected a signal or a number"),
+        (WORDS + "O[3] a", "such as `[0:3]`"),
+        (WORDS + "a &\n  b", "only inside parentheses"),
+        ("match m = a & Y b", "add the line `input a`"),
+    ],
+)
+def test_habits_from_other_languages_are_named(text, message):
+    with pytest.raises(tl2hw.Error, match=re.escape(message)):
+        tl2hw.compile(text)
+
+
 def test_signed_is_offered_only_where_the_number_would_fit():
     with pytest.raises(tl2hw.Error, match="does not fit") as raised:
         tl2hw.compile("input x[8]\nmatch m = x < -129")

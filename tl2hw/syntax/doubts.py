@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import warning
 from ..logic import pattern as p
@@ -43,6 +43,34 @@ def note_looking_back(rule: str, parts: Sequence[Any], result: Value, scope: Sco
         elif delayed := _NEXT_SEQUENCE.fullmatch(consequent):
             scope.doubts[sequence] = f"{antecedent} |=> {delayed[1]}"
     return replace(result, looks_back=sequence) if rule in _BOOLEAN or operator in _FUTURE else result
+
+
+class Comparison(NamedTuple):
+    left: Value
+    relation: Lexeme
+    right: Value
+
+
+def prefix_warnings(operator: Lexeme, steps: int, comparison: Comparison) -> list[str]:
+    """`~x == y` and `Y x == y` apply their operator to the whole comparison, where Verilog would take `x` alone."""
+    left, relation, right = comparison
+    if _is_constant(left) or left.meaning == right.meaning:
+        return []
+    # In these cases the two readings agree, but for the edge of the frame.
+    if operator.kind == "NOT" and left.is_formula and right.is_formula and relation.text in ("==", "!="):
+        return []
+    if operator.kind == "STEP" and _is_constant(right):
+        return []
+    sign, rest = operator.span.text, f"{relation.span.text} {_quoted(right)}"
+    doubt = f"this `{sign}` applies to the whole comparison; to keep that, write `({_quoted(left)} {rest})` after it"
+    if operator.text == "Y":
+        earlier = f"past({_quoted(left)})" if steps == 1 else f"past({_quoted(left)}, {steps})"
+        doubt += f"; for an earlier value, write `{earlier} {rest}` in its place"
+    return [warning(doubt, operator.span)]
+
+
+def _is_constant(value: Value) -> bool:
+    return isinstance(value.numeric, int | float)
 
 
 def _operator(rule: str, parts: Sequence[Any]) -> str | None:

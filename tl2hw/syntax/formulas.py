@@ -41,6 +41,7 @@ KEYWORDS = {
 }
 _PREFIXES = re.compile("[FGXYZOH]+")
 _SPOT_PREFIXES = re.compile("[FGX]+(?![0-9])")
+_INDENTED_LINE = re.compile(r".*\n[ \t]+\S")
 _OPERAND_STARTS = frozenset(
     {"WORD", "NUMBER", "DECIMAL", "STRING", "REGEX", "CONSTANT", "_LPAR", "_LBRACE", "NOT", "STEP", "SCOPE"}
     | {"FUNCTION", "COUNT", "LENGTH", "PROD", "LANG"}
@@ -58,6 +59,8 @@ _EXPECTED = (
     ("_COLON", "`:`"),
     ("_RSQB", "`]`"),
     ("_COMMA", "`,`"),
+    ("_RPAR", "`)`"),
+    ("_RBRACE", "`}`"),
 )
 
 
@@ -80,28 +83,45 @@ def _grammar() -> Lark:
 def parse_formula(lexemes: list[Lexeme], scope: Scope, end: Span) -> Value:
     """`end` is blamed when the formula stops short."""
     parser: Any = _grammar().parse_interactive("")
-    lexeme = None
-    previous = ""
+    fed: list[Lexeme] = []
     lexemes = fold_constants(lexemes, scope)
-    try:
-        for index, written in enumerate(lexemes):
-            following = lexemes[index + 1] if index + 1 < len(lexemes) else None
-            for lexeme in _classify(written, following, previous, parser.choices(), scope):
-                previous = lexeme.kind
-                token = Token(lexeme.kind, "")
-                token.value = lexeme
+    for index, written in enumerate(lexemes):
+        following = lexemes[index + 1] if index + 1 < len(lexemes) else None
+        for lexeme in _classify(written, following, fed[-1].kind if fed else "", parser.choices(), scope):
+            token = Token(lexeme.kind, "")
+            token.value = lexeme
+            try:
                 parser.feed_token(token)
-        lexeme = None
+            except UnexpectedToken as failure:
+                raise _unexpected(lexeme, fed, _wanted(failure, fed)) from None
+            fed.append(lexeme)
+    try:
         tree: Tree[Token] = parser.feed_eof()
     except UnexpectedToken as failure:
-        wanted = next((text for kind, text in _EXPECTED if kind in failure.expected), "something else")
-        if lexeme is None:
-            raise Error(f"expected {wanted}, but the formula ends here", end) from None
-        hint = "; write `==` to compare" if lexeme.kind == "EQUALS" else ""
-        if lexeme.kind == "STEP" and lexeme.text == "Y" and "NAME" in failure.expected:
-            hint = "; the value of `x` a position ago is `past(x)`"
-        raise Error(f"expected {wanted}, found `{lexeme.span.text[:40]}`{hint}", lexeme.span) from None
+        message = f"expected {_wanted(failure, fed)}, but the formula ends here"
+        if _INDENTED_LINE.match(end.source.text, end.start):
+            message += "; it goes on to the next line only inside parentheses"
+        raise Error(message, end) from None
     return Meaning(scope).of(tree)
+
+
+def _wanted(failure: UnexpectedToken, fed: list[Lexeme]) -> str:
+    if fed and fed[-1].kind in ("RELATION", "MINUS") and "NAME" in failure.expected:
+        return "a signal or a number"
+    return next((text for kind, text in _EXPECTED if kind in failure.expected), "something else")
+
+
+def _unexpected(lexeme: Lexeme, fed: list[Lexeme], wanted: str) -> Error:
+    before, hint = [earlier.kind for earlier in fed[-2:]], ""
+    if lexeme.kind == "EQUALS":
+        hint = "; write `==` to compare"
+    elif lexeme.kind == "STEP" and lexeme.text == "Y" and before[-1:] in (["RELATION"], ["MINUS"]):
+        hint = "; the value of `x` a position ago is `past(x)`"
+    elif lexeme.kind == "_RSQB" and before == ["LSQB_BOUNDS", "NUMBER"]:
+        hint = f"; bounds are a range, such as `[0:{fed[-1].span.text}]`"
+    elif lexeme.kind == "_COMMA" and wanted == "`}`":
+        hint = "; braces hold a sequence such as `{a; b}`, not a concatenation"
+    return Error(f"expected {wanted}, found `{lexeme.span.text[:40]}`{hint}", lexeme.span)
 
 
 def starts_operand(lexeme: Lexeme) -> bool:

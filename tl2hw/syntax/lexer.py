@@ -163,5 +163,6 @@ def _stray(span: Span) -> Error:
         return Error("this quote is never closed", span)
     if re.match(r"\$(?:past|rose|fell|stable|signed|onehot0?|countones)\(", span.source.text[span.start :]):
         return Error("functions are written without `$` here", span)
-    hint = "; a regex goes between slashes" if span.text in "\\*?.$@" else ""
+    has_signals = re.search(r"^[ \t]*input\b", span.source.text, re.MULTILINE)
+    hint = "; a regex goes between slashes" if span.text in "\\*?.$@" and not has_signals else ""
     return Error(f"unexpected character `{span.text}`{hint}", span)

@@ -18,7 +18,7 @@ from ..logic.domain import Field
 from ..walk import Recursion, unwind
 from . import arithmetic
 from .constants import repeat_bounds
-from .doubts import note_looking_back
+from .doubts import Comparison, note_looking_back, prefix_warnings
 from .forward import Forward
 from .groups import Element, resolve_elements
 from .lexer import Lexeme
@@ -57,6 +57,8 @@ class Meaning:
 
     def __init__(self, names: Scope) -> None:
         self.names = names
+        self._comparison: Comparison | None = None
+        """The one that was read last."""
 
     def of(self, tree: Tree[Token]) -> Value:
         value: Value = unwind(self._visit(tree))
@@ -68,6 +70,10 @@ class Meaning:
         for child in tree.children:
             parts.append((yield self._visit(child)) if isinstance(child, Tree) else child.value)
         result = getattr(self, tree.data)(*parts)
+        operand = tree.children[-1] if tree.data in ("negation", "step") else None
+        if self._comparison and isinstance(operand, Tree) and operand.data == "compare":
+            operator, *steps, _ = parts
+            self.names.warnings += prefix_warnings(operator, steps[0] if steps else 1, self._comparison)
         if isinstance(result, Value) and tree.data != "parentheses":
             result = note_looking_back(str(tree.data), parts, result, self.names)
             self.names.parts.append(result)
@@ -182,6 +188,9 @@ class Meaning:
         return Value(d.scope(operator.text, rest[-1].formula(), low, high, operator.span), _cover(operator, rest[-1]))
 
     def compare(self, left: Value, relation: Lexeme, right: Value) -> Value:
+        self._comparison = Comparison(left, relation, right)
+        if left.is_formula and relation.span.source.text.startswith("<-", relation.span.start):
+            raise Error("`<-` is not an operator; swap the sides and write `->`, or put a space in it", relation.span)
         if isinstance(left.meaning, Field) and left.meaning == right.meaning:
             name = left.meaning.name
             doubt = f"this compares `{name}` with itself at one position; its value before is `past({name})`"

@@ -125,7 +125,10 @@ class Scope:
         if name.text in self.pending:
             raise Error(f"`{name.text}` is used before line {self.pending[name.text].line} defines it", name.span)
         if not self.infers_inputs:
-            raise Error(f"`{name.text}` is not declared{suggestion(name.text, self.values)}", name.span)
+            hint = suggestion(name.text, self.values)
+            if not hint and self.domain.kind == "bytes" and not self.reads_bytes:
+                hint = f"; for a signal, add the line `input {name.text}`"
+            raise Error(f"`{name.text}` is not declared{hint}", name.span)
         if self.reads_bytes:
             raise Error(f"`{name.text}` would be a signal, but this formula reads bytes", name.span)
         self.add_signal(name, Field(name.text, 0, 1))
