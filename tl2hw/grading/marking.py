@@ -127,7 +127,7 @@ def _check(command: list[str], folder: Path, seconds: float) -> Mark:
         return Mark("timeout", f"it did not finish in {seconds:g} s; look for a loop that never ends")
     except ToolFailed as failure:
         status, printed = failure.status, failure.log
-    feedback = _PROGRESS.sub("", printed).strip()[-_LONGEST_FEEDBACK:]
+    feedback = _PROGRESS.sub("", printed).replace(", the engine ", ", the spec ").strip()[-_LONGEST_FEEDBACK:]
     if status == 0:
         return Mark("pass" if _PROVED.search(feedback) else "unproved", feedback)
     if status == 1 and "Traceback (most recent call last)" not in feedback:
