@@ -79,3 +79,7 @@ def test_each_of_several_modules_is_judged(cli):
 
 def test_the_waveform_never_replaces_the_module(cli):
     assert "overwritten" in cli(*LAB1, "--dut", "x.v:echo_detector", "--vcd", "x.v", x_v=VERILOG, status=2).stderr
+
+
+def test_the_other_interface_is_suggested(cli):
+    assert "`--interface plain`" in the_error(cli(*LAB1[:2], "--dut", "x.v", x_v=VERILOG, status=2))

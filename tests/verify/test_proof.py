@@ -4,10 +4,20 @@ from pathlib import Path
 import pytest
 
 import tl2hw
+from benchmarks.mutants import spec_of
 from tests.support import corpus
+from tl2hw.compiler.planner import hardware_plan
 from tl2hw.hardware import matcher, pipeline
+from tl2hw.hardware.design import Design
+from tl2hw.hardware.options import Options
+from tl2hw.tools import ToolFailed
+from tl2hw.verify.dut import Hdl
+from tl2hw.verify.oracle import Oracle
 from tl2hw.verify.proof import abc, model
 from tl2hw.verify.proof.abc import Answer
+from tl2hw.verify.proof.delays import proved_delays
+from tl2hw.verify.proof.formal import prove
+from tl2hw.verify.proof.netlist import read_netlist
 
 LAB = corpus.ROOT / "examples/labs/1-shift-registers"
 LAB1 = ["verify", LAB / "spec.tl", "--interface", "plain", "--formal"]
@@ -48,7 +58,6 @@ def test_proofs(cli, arguments):
     assert cli("verify", "--formal", "-e", *arguments).stdout.startswith("proved")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "spec", [[corpus.bench("window.tl")], ["-e", "monitor G(req -> F[0:256] ack)"], ["-e", "count(a) % 1000 == 1"]]
 )
@@ -58,7 +67,7 @@ def test_long_windows_and_counters_are_proved(cli, spec):
 
 @pytest.mark.parametrize("options", [["-w", 3], ["-w", 2, "--interface", "plain"]], ids=str)
 def test_a_design_in_parts_is_proved(cli, monkeypatch, options):
-    monkeypatch.setattr(pipeline, "_part_nodes", lambda _: 4)
+    monkeypatch.setattr(pipeline, "_part_nodes", lambda _: 1)
     spec = "input a, b, c\nmatch m = a S Y b\nmatch n = c & Y b & Y[3] c\nmatch o = b S (a & Y c)"
     cli("compile", "x.tl", *options, x_tl=spec)
     assert Path("build/x.v").read_text().count("keep_hierarchy") > 1
@@ -70,6 +79,26 @@ def test_skid_buffers_are_simulated_and_proved(cli, monkeypatch):
     assert "spare" in tl2hw.compile("a S b").verilog(3)
     assert cli("verify", "-e", "a S b", "-w", 3).stdout.startswith("ok")
     assert cli("verify", "-e", "a S b", "-w", 3, "--formal").stdout.startswith("proved")
+
+
+def test_a_ring_stands_for_a_row_of_registers_only_if_it_is_one():
+    spec = spec_of("b & count(a) % 5 == 1")
+    design = Design(spec, hardware_plan(spec), Options(16, "plain"))
+    wraps_early = design.verilog.replace("place >= 3'h6", "place >= 3'h5")
+    assert wraps_early != design.verilog
+    for text, count, status in ((design.verilog, 16, "proved"), (wraps_early, 0, "failed")):
+        hdl = Hdl(design.name, text)
+        assert len(proved_delays(read_netlist(hdl, design.ports, 600), design.signal_names, 60)) == count
+        assert prove(design, Oracle(spec), 30, hdl).status == status
+
+
+def test_an_engine_that_crashes_decides_nothing(cli, monkeypatch):
+    def crash(*_):
+        raise ToolFailed("ABC", "error: it was stopped by signal 11", -11)
+
+    monkeypatch.setattr(abc, "_run_script", crash)
+    result = cli(*LAB1, "--timeout", 1, status=2)
+    assert result.stdout.startswith("bounded to depth 0") and "signal 11" in result.stderr
 
 
 def test_a_fault_a_thousand_positions_deep_is_found(cli):
@@ -105,6 +134,14 @@ def test_a_module_that_is_never_ready_fails(cli):
 def test_a_users_stream_module(cli, old, new, status, said):
     arguments = ["verify", "-e", "a", "-w", 1, "--formal", "--dut", "x.v"]
     assert said in cli(*arguments, x_v=WIRE.replace(old, new), status=status).stdout
+
+
+@corpus.needs("iverilog")
+@pytest.mark.parametrize(("check", "said"), [([], "must not wait"), (["--formal"], "failed")], ids=["sim", "proof"])
+def test_valid_may_not_wait_for_ready(cli, check, said):
+    text = WIRE.replace("m_axis_tvalid", "full").replace("reg full,", "m_axis_tvalid, output reg")
+    text = text.replace("  assign", "  reg full;\n  assign m_axis_tvalid = full && m_axis_tready,")
+    assert said in cli("verify", "-e", "a", "-w", 1, *check, "--dut", "x.v", x_v=text, status=1).stdout
 
 
 def test_a_trace_has_the_users_own_ports(cli):

@@ -165,3 +165,12 @@ def test_the_checker_of_each_clock_is_verified(cli):
     lines = cli("verify", "x.sv", x_sv=design).stdout.splitlines()
     assert [line.split(": ")[:2] for line in lines] == [["top_checker_fast", "ok"], ["top_checker_slow", "ok"]]
     assert "--clock" in cli("verify", "x.sv", "--dut", "x.v", x_v="", status=2).stderr
+
+
+@corpus.needs("iverilog")
+@pytest.mark.parametrize("extra", [0x11, 0x93])
+def test_every_value_of_a_narrow_bus_is_tried(cli, extra):
+    spec = "input d[8]\nlet hit = d == 0x7e{}\nmatch fifth = hit & count(hit) % 5 == 0"
+    text = tl2hw.compile(spec.format(f" | d == {extra}")).verilog(1, interface="plain")
+    output = cli("verify", "x.tl", "--interface", "plain", "--dut", "x.v", x_tl=spec.format(""), x_v=text, status=1)
+    assert output.stdout.startswith("mismatch")

@@ -25,6 +25,8 @@ _MOST_SMALL_CORNERS = 150
 # Beats for what goes beyond one pair for each corner: other lanes, and other members of a class.
 _SPARE_BEATS = 1500
 _LONG = 64
+_SWEPT = 256
+_FEW_RULES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -243,12 +245,13 @@ def _other_values(domain: Domain, node: f.Node, symbol: int, random: Random) -> 
     if isinstance(node, f.Member):
         field, size = node.field, len(domain.letters) or 1 << node.field.width
         edges = [v for low in set_bits(node.values ^ node.values >> 1) for v in (low, low + 1)]
-        others = random.sample(range(size), min(size, 256)) if size > 2 else []
+        others = random.sample(range(size), min(size, _SWEPT)) if size > 2 else []
     elif isinstance(node, f.Compare) and (fields := [x for x in (node.left, node.right) if isinstance(x, Field)]):
         field, size = fields[0], len(domain.letters) or 1 << fields[0].width
         against = node.right if field is node.left else node.left
         middle = against.read(symbol) if isinstance(against, Field) else against
-        edges, others = [middle - 1, middle, middle + 1], [middle ^ 1 << bit for bit in range(field.width)]
+        edges = [middle - 1, middle, middle + 1]
+        others = list(range(size)) if 2 < size <= _SWEPT else [middle ^ 1 << bit for bit in range(field.width)]
     else:
         return [], []
     rest = symbol & ~((1 << field.width) - 1 << field.offset)
@@ -294,7 +297,10 @@ def corner_frames(oracle: Oracle, width: int, random: Random, farthest: int = FA
             spare[0] += ([*frame.word[:at], symbol, *frame.word[at + 1 :]] for symbol in edges)
             spare[2] += ([*frame.word[:at], symbol, *frame.word[at + 1 :]] for symbol in others)
     for group in spare:
-        budget = _SPARE_BEATS // (1 if len(spec.rules) <= 8 else 3)
+        budget = _SPARE_BEATS // (1 if len(spec.rules) <= _FEW_RULES else 3)
+        if group is spare[2] and domain.kind == "signals":
+            # A clock holds few positions here, and every value of a narrow bus should still get its turn.
+            budget = max(budget, 6 * budget // width)
         for word in random.sample(group, len(group)):
             if (budget := budget - len(word) // width - 1) >= 0:
                 words.append(word)

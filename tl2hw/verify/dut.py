@@ -116,8 +116,14 @@ def load_dut(argument: str, design: Design) -> Hdl | AmaranthFile:
         if not re.search(rf"\b{port.name}\b", modules[module][2]):
             wanted = ", ".join(port.name for port in design.ports)
             line = source.span(modules[module].start()).line
-            raise Error(f"`{module}` has no port `{port.name}`; it needs {wanted}", f"{source.name}:{line}")
+            advice = _other_interface(design, modules[module][2])
+            raise Error(f"`{module}` has no port `{port.name}`; it needs {wanted}{advice}", f"{source.name}:{line}")
     return Hdl(module, source.text, source.name)
+
+
+def _other_interface(design: Design, body: str) -> str:
+    other, port = ("plain", "en") if design.options.interface == "axis" else ("axis", "s_axis_tvalid")
+    return f"; for the ports that it has, use `--interface {other}`" if re.search(rf"\b{port}\b", body) else ""
 
 
 def choose_module(name: str | None, candidates: list[str], path: str) -> str:

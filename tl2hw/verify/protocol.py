@@ -51,6 +51,8 @@ class Watch:
             self._blame("an output beat changed or vanished before it was taken")
         if in_valid and not in_ready and self.keeps_up and self.clocks > 1:
             self._blame(f"{ports['in_ready']} fell although the output was always ready")
+        if self.clocks == self.phase.get("valid_by") and not out_valid:
+            self._blame(f"{ports['out_valid']} must not wait for {ports['out_ready']}, but it is still low")
         self._stalled = None if out_ready else beat
         if beat is not None and out_ready:
             self.beats.append(beat)

@@ -18,6 +18,7 @@ from .splits import Split, live_splits
 
 VERSION = 1
 _STRESSED_BEATS = 400
+_MARGIN = 4
 _RESETS = 12
 _RESET_BEATS = 16
 _FRAME_ENDS = 60
@@ -50,6 +51,8 @@ class Phase:
     idle: Sequence[int] = (0,)
     stall: Sequence[int] = (0,)
     reset_after: int | None = None
+    valid_by: int | None = None
+    """A clock in which a result must be on offer."""
 
 
 class Script:
@@ -102,7 +105,8 @@ class Script:
         if design.options.tkeep == "any":
             singles.insert(1, self._frame(singles[0].number, singles[0].lanes[:0], singles[0].expected[:, :0]))
         halves = self._halves(self._affordable(splits, _FRAME_ENDS))
-        yield Phase("at full rate", [*self.frames, *singles, *halves])
+        others = self._affordable(random.sample(splits, len(splits)), len(splits), self.effort // 3)
+        yield Phase("at full rate", [*self.frames, *singles, *halves, *self._halves(others if self.effort else [])])
 
         short = [x for x in self.frames if len(x.inputs) <= _STRESSED_BEATS] or self._resized(
             self.frames[:1], _STRESSED_BEATS * width
@@ -122,12 +126,15 @@ class Script:
         if self.is_axis:
             stall = [*self._pattern(0.4), *[1] * 2 * design.capacity]
             yield Phase("with back-pressure", [*filling, *singles, *self._some(short)], self._pattern(0.15), stall)
+            wait = patience(design) - _MARGIN
+            stall = [1] * wait + [0] * wait
+            yield Phase("with a sink that waits for valid", singles[:1], stall=stall, valid_by=wait - _MARGIN)
         yield from self._resets(self._affordable(splits, _RESETS // 2), filling, singles)
         yield from self._random_resets(splits, busy)
 
-    def _affordable(self, splits: list[Split], most: int) -> list[Split]:
+    def _affordable(self, splits: list[Split], most: int, beats: int = _STRESSED_BEATS) -> list[Split]:
         costs = np.cumsum([split.stop // self.width for split in splits[:most]])
-        return splits[: max(1, int(np.searchsorted(costs, _STRESSED_BEATS)))]
+        return splits[: max(1, int(np.searchsorted(costs, beats)))]
 
     def _halves(self, splits: list[Split]) -> list[Frame]:
         """Each split as two frames."""
@@ -217,6 +224,7 @@ class Script:
                     "idle": list(phase.idle),
                     "stall": list(phase.stall),
                     "reset_after": phase.reset_after,
+                    "valid_by": phase.valid_by,
                     "beats": spelled([beat for frame in phase.frames for beat in frame.inputs]),
                     "expected": spelled([beat for frame in phase.frames for beat in frame.outputs]),
                 }

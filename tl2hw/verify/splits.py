@@ -30,7 +30,8 @@ class Split:
 def live_splits(judge: Judge, frames: Sequence[tuple[Lanes, Bits]], width: int, random: Random) -> list[Split]:
     """Short ones first, and those that show in a new output or direction before the others."""
     tried, budget = dict[tuple[int, int], None](), _POSITIONS
-    for number in random.sample(range(len(frames)), len(frames)):
+    shuffled = random.sample(range(len(frames)), len(frames))
+    for number in sorted(shuffled, key=lambda n: bool((frames[n][1] == frames[n][1][:, :1]).all())):
         lanes, table = frames[number]
         if (beats := (len(lanes) - 1) // width) < 1 or len(tried) > _MOST_TRIED or budget < 0:
             continue
