@@ -18,8 +18,10 @@ def byte_pieces(blocks: Iterable[bytes], by_line: bool) -> Iterator[Piece]:
     fresh = True
     for block in blocks:
         data = np.frombuffer(block, np.uint8)
-        gaps = np.flatnonzero(data == ord("\n")) if by_line else rows()
-        starts = np.unique(np.concatenate([rows(0)[: int(fresh)], gaps, gaps + 1]))
+        gaps, starts = rows(), rows(0)[: int(fresh)]
+        if by_line:
+            is_gap = data == ord("\n")
+            gaps, starts = np.flatnonzero(is_gap), np.flatnonzero(np.append(is_gap, False) | np.append(fresh, is_gap))
         fresh = bool(len(starts)) and starts[-1] == len(data)
         yield Piece(data.reshape(-1, 1), starts[starts < len(data)], gaps)
 
