@@ -7,6 +7,7 @@ numbered as they are met, and steps are remembered: a lazy DFA. Words in which t
 from __future__ import annotations
 
 from functools import partial, reduce
+from operator import or_
 
 from ....vector.graph import Graph
 from ....vector.ir import FALSE, TRUE, Circuit, Machine, Op
@@ -42,7 +43,7 @@ def _step_function(name: str, machine: Machine, symbol_bits: int) -> Function:
     results = machine.step.evaluate([str(bit) for bit in (*state, *inputs)], partial(code.gate, kind="i64"))
     parts = results[: machine.state_bits], results[machine.state_bits :]
     for word, bits in enumerate(part[at : at + 64] for part in parts for at in range(0, len(part), 64)):
-        target[word] = reduce(Number.__or__, ((Number(code, bit) & 1) << place for place, bit in enumerate(bits)))
+        target[word] = reduce(or_, ((Number(code, bit) & 1) << place for place, bit in enumerate(bits)))
     return code
 
 
@@ -163,4 +164,4 @@ def _mixed(words: list[Number]) -> Number:
 
 
 def _differences(stored: Array, words: list[Number], earlier: Number) -> Number:
-    return reduce(Number.__or__, (stored[place] - word for place, word in enumerate(words)), earlier)
+    return reduce(or_, (stored[place] - word for place, word in enumerate(words)), earlier)
