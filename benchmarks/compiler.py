@@ -4,7 +4,6 @@ python benchmarks/compiler.py [commands] [checker] [rule_sets] [scaling] [monito
 """
 
 import json
-import os
 import resource
 import subprocess
 import sys
@@ -31,6 +30,13 @@ FORMULAS = [
     "monitor G(a -> F[1:130] (b & X[130] c))",
     "/x((a|b)*a(a|b){20}c)*y/",
 ]
+# A child's peak memory starts at its parent's, so each command is started by a process that is small.
+METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 def cpu_clock():
@@ -46,11 +52,9 @@ def timed(work):
 def command(*arguments):
     """CPU seconds, and the peak memory of its largest process in MB."""
     with tempfile.TemporaryDirectory() as folder:
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        process = subprocess.Popen([sys.executable, "-m", "tl2hw", *map(str, arguments)], cwd=folder, **quiet)
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-    assert process.returncode == 0, arguments
-    return [f"{usage.ru_utime + usage.ru_stime:.1f}", f"{usage.ru_maxrss / 1000:.0f}"]
+        line = [sys.executable, "-c", METER, sys.executable, "-m", "tl2hw", *map(str, arguments)]
+        seconds, kilobytes = map(float, subprocess.check_output(line, cwd=folder).split())
+    return [f"{seconds:.1f}", f"{kilobytes / 1000:,.0f}"]
 
 
 def commands():
