@@ -101,6 +101,7 @@ def test_stream_over_a_pseudo_terminal(cli):
         assert "built from another spec" in cli("stream", "-e", "/a@b/", "in.bin", *common, status=2).stderr
 
 
+@pytest.mark.slow
 def test_flow_control_loses_nothing_and_overflow_is_reported(cli):
     """Every byte makes a report seven times its size, so the buffer fills."""
     with simulated_board(tl2hw.compile("/a/"), 2) as (port, _):

@@ -239,6 +239,7 @@ def test_everyone_gets_a_row_and_names_stay_text(cli):
         ('answer = "formula"\noperators = "Y,Q"', "lab.toml:2:1: error: `Q` is not an operator"),
         ('answer = "formula"\noperators = { n = "Y" }', "no output `n`"),
         ("version = 2", "reads version 1"),
+        ('version = "1"', "with no quotes"),
     ],
 )
 def test_a_bad_lab(cli, text, cause):

@@ -60,6 +60,7 @@ def test_states_as_automata_lib_makes_them(cli, even, odd, key):
         ("x_json", json.dumps(EVEN | {"initial_state": "q9"}), "`q9` is not listed"),
         ("x_json", json.dumps(EVEN | {"transitions": {"q0": {"a": "q0"}}}), "`q0` has no move on `b`"),
         ("x_json", json.dumps(EVEN | {"version": 2}), "reads version 1"),
+        ("x_json", json.dumps(EVEN | {"version": "1"}), "with no quotes"),
         ("x_jff", jflap(kind="pda"), "of type `fa`"),
         ("x_jff", jflap((0, 1, "a,b")), "a transition for each letter"),
         ("x_jff", jflap((0, 1, "[9-0]")), "the lowest first"),

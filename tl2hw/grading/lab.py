@@ -57,7 +57,9 @@ def load_lab(place: Path) -> Lab:
         raise Error(f"this is not valid TOML: {cause}", f"{path}:{line}:{column}" if line else str(path)) from None
     except (RecursionError, ValueError):
         raise Error("this TOML is nested too deeply, or has a huge number", source.span(0)) from None
-    if table.get("version", VERSION) != VERSION:
+    if type(version := table.get("version", VERSION)) is not int:
+        raise Error(f"`version` must be a number with no quotes, as in `version = {VERSION}`", at("version"))
+    if version != VERSION:
         raise Error(f"this tl2hw reads version {VERSION} of the format; upgrade it", at("version"))
     for key in table:
         if key not in _KEYS:

@@ -85,7 +85,9 @@ class _Json:
         letters = list(dict.fromkeys(self.name(x, "input_symbols") for x in self.get("input_symbols", list)))
         if "" in letters:
             raise self.error("a letter cannot be empty", "input_symbols")
-        if self.document.get("version", VERSION) != VERSION:
+        if isinstance(version := self.document.get("version", VERSION), str):
+            raise self.error("`version` must be a number with no quotes", "version")
+        if version != VERSION:
             raise self.error(f"this tl2hw reads version {VERSION} of the format; upgrade it", "version")
         final = {self.state(state, "final_states") for state in self.get("final_states", list)}
         nfa = Nfa(list(self.states), letters, self.state(self.get("initial_state"), "initial_state"), final)
