@@ -174,3 +174,9 @@ def test_every_value_of_a_narrow_bus_is_tried(cli, extra):
     text = tl2hw.compile(spec.format(f" | d == {extra}")).verilog(1, interface="plain")
     output = cli("verify", "x.tl", "--interface", "plain", "--dut", "x.v", x_tl=spec.format(""), x_v=text, status=1)
     assert output.stdout.startswith("mismatch")
+
+
+def test_a_long_list_of_idle_outputs_is_cut_short(cli):
+    rules = "".join(f"{n}:/x{n}/\n" for n in range(23))
+    output = cli("verify", "x.rules", "in.txt", "-w", 1, x_rules=rules, in_txt="abc").stdout
+    assert output.endswith("r19 (always 0), and 3 more\n")

@@ -30,6 +30,7 @@ Check: TypeAlias = "Callable[[Hdl | AmaranthFile | None], tuple[int, str]]"
 """Judges the design, or a user's module in its place. It gives an exit status and what to print."""
 
 _PROOF_SECONDS = 1800
+_MOST_LISTED = 20
 
 
 @click.command()
@@ -160,14 +161,20 @@ def _simulation(
             unexercised += out_of_reach(design.spec)
         if unexercised:
             advice = "try `--formal`, or give an INPUT that gets there"
-            return 2, "\n  ".join([f"not exercised: there was no mismatch {scope}, but", *unexercised, advice])
+            return 2, "\n  ".join(
+                [f"not exercised: there was no mismatch {scope}, but", *_first_few(unexercised), advice]
+            )
         lines = [f"ok: the circuit equals the engine {scope}"]
         if outcome.constant:
-            values = ", ".join(f"{name} (always {value:d})" for name, value in outcome.constant.items())
+            values = ", ".join(_first_few([f"{name} (always {value:d})" for name, value in outcome.constant.items()]))
             lines.append(f"never changed: {values}")
         return 0, "\n".join(lines)
 
     return check
+
+
+def _first_few(items: list[str]) -> list[str]:
+    return items if len(items) <= _MOST_LISTED else [*items[:_MOST_LISTED], f"and {len(items) - _MOST_LISTED:,} more"]
 
 
 def _proof(design: Design, oracle: Oracle, vcd: Path | None, seed: int, timeout: float) -> Check:

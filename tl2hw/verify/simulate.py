@@ -104,7 +104,7 @@ def _play(
 
 def _first_mismatch(script: Script, observed: Iterator[dict[str, Any]], time: Time) -> str | None:
     for phase in script.phases:
-        seen = next(observed, {"beats": [], "fault": "the simulation ended early"})
+        seen: dict[str, Any] = next(observed, {"beats": [], "fault": "the simulation ended early"})
         places = [(frame, beat) for frame in phase.frames for beat in range(len(frame.outputs))]
         for (frame, beat), spelled in zip(places, seen["beats"], strict=False):
             if (got := {name: int(value, 16) for name, value in spelled.items()}) != frame.outputs[beat]:

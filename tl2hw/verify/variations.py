@@ -21,7 +21,8 @@ def variations(domain: Domain, parents: Sequence[Lanes], width: int, beats: int,
     while beats > 0:
         length = random.randint(1, random.choice((2, _SHORT_BEATS, 3 * _SHORT_BEATS)) * max(2, width))
         if usable and random.random() < (0.5 if domain.kind == "signals" else 0.9):
-            lanes = _changed(*random.choices(usable, weights, k=2), width, random)
+            one, other = random.choices(usable, weights, k=2)
+            lanes = _changed(one, other, width, random)
         elif domain.kind == "bytes" or random.random() < 0.3:
             lanes = domain.pack(random_word(domain, length, random))
         else:

@@ -56,8 +56,8 @@ def find_taps(pins: Pins, names: Mapping[str, str], most: int) -> list[Tap] | No
         reads = [original[node] for node in rig.aig.cone([rig.of[literal]]) if node in original]
         if len(reads) > 1 or not (reads or literal <= 1):
             return None
-        valid = valid_of[reads[0]] if reads else next(iter(valid_of.values()))
-        found.setdefault(valid, {})[place] = reads[0] if reads else literal
+        shown_by = valid_of[reads[0]] if reads else next(iter(valid_of.values()))
+        found.setdefault(shown_by, {})[place] = reads[0] if reads else literal
     return [Tap(valid, bits, pins.latency(valid, most), inside=True) for valid, bits in found.items()]
 
 
