@@ -71,7 +71,7 @@ def outcome(name: str, bits: Sequence[bool]) -> str:
 
 def glossary(spec: Spec, rule: Rule) -> dict[str, str]:
     """The operators that the rule is written with."""
-    declared = {*spec.domain.letters, *(x.name for x in (*spec.domain.fields, *spec.definitions))}
+    declared = {*spec.domain.letters, *(x.name for x in spec.domain.fields), *(x.name for x in spec.definitions)}
     text = re.sub(r"/.*/|'[^']*'|\"[^\"]*\"", " ", rule.text)
     words = [] if rule.assertion else [word for word in re.findall(r"\w+", text) if word not in declared]
     found = dict(_OPERATORS[word] for word in words if word in _OPERATORS)

@@ -37,7 +37,8 @@ _TARGETS: dict[Flow, Family] = {"ice40": "ice40", "ecp5": "ecp5", "gowin": "ecp5
 @cache
 def platforms() -> dict[str, Any]:
     """By class name."""
-    package, found = optional("amaranth_boards", "fpga", "a board"), {}
+    package = optional("amaranth_boards", "fpga", "a board")
+    found: dict[str, Any] = {}
     for module in pkgutil.iter_modules(package.__path__):
         if module.ispkg:
             continue
@@ -55,7 +56,7 @@ def _is_usable(kind: Any) -> bool:
     """It must need no arguments, have a clock and a flow, and have a UART or else controls and LEDs."""
     from amaranth.build import Platform
 
-    if not inspect.isclass(kind) or not issubclass(kind, Platform) or inspect.isabstract(kind):
+    if Platform not in getattr(kind, "__mro__", ()) or inspect.isabstract(kind):
         return False
     parameters = inspect.signature(kind).parameters.values()
     if any(p.default is p.empty and p.kind is not p.VAR_KEYWORD for p in parameters) or kind.default_clk is None:

@@ -77,9 +77,9 @@ def _symbols(domain: Domain) -> tuple[str, set[str], set[tuple[str, int]]]:
 def faults(lab: Lab, answer: Spec) -> list[str]:
     # Over fewer letters, a wrong answer could agree with the spec.
     if _symbols(answer.domain) != _symbols(lab.spec.domain):
-        wanted = declaration(lab.spec.domain)
+        lines = declaration(lab.spec.domain)
         raise Error(
-            f"the answer must declare `{wanted[0]}`" if wanted else "the answer must be over bytes, as the spec is"
+            f"the answer must declare `{lines[0]}`" if lines else "the answer must be over bytes, as the spec is"
         )
     rules = {name: rule for rule in answer.rules for name in rule.outputs}
     if missing := [name for name in lab.spec.outputs if name not in rules]:
