@@ -88,6 +88,9 @@ def banks(pipeline: Pipeline) -> list[tuple[int, list[int]]]:
         live = [index * lanes + lane for index in part.outputs for lane in set_bits(outputs[index].live)]
         if part is pipeline.parts[-1]:
             live += range(lanes * len(outputs), lanes * (len(outputs) + 1) + 1)
+        if pipeline.style.dense:
+            # Placement gathers the logic of a lane, so a bank serves a few lanes of every output.
+            live.sort(key=lambda place: place % lanes)
         size = _bank_bits(pipeline, len(live))
         found += [(number, live[start : start + size]) for start in range(0, len(live), size)]
     return found

@@ -8,7 +8,7 @@ from ..walk import postorder
 from .lanes import needed_lanes
 from .netlist import Cell, Kind
 
-_MOST_PARTS = 16
+_MOST_PARTS = 64
 
 
 def divide(outputs: Sequence[Cell], size: int, lut_inputs: int) -> list[range]:
@@ -21,18 +21,24 @@ def divide(outputs: Sequence[Cell], size: int, lut_inputs: int) -> list[range]:
     def weigh(cells: Iterable[Cell]) -> float:
         return sum(weights.get(cell, 0) for cell in cells)
 
-    left = sum(weights.values())
-    count = min(_MOST_PARTS, round(left / size))
-    starts, held, load = [0], set[Cell](), 0.0
-    for number, output in enumerate(outputs):
-        own = set(postorder([output], lambda cell: cell.inputs, held))
-        if len(starts) < count and load and load + weigh(own) / 2 > left / (count + 1 - len(starts)):
-            alone = set(postorder([output], lambda cell: cell.inputs))
-            if weigh(alone) < max(size / 4, 4 * weigh(own)):
-                starts.append(number)
-                left, held, load, own = left - load, set(), 0, alone
-        held |= own
-        load += weigh(own)
+    def cut(left: float, count: int) -> tuple[list[int], float]:
+        """Where the runs start, and their whole weight."""
+        starts, held, load, total = [0], set[Cell](), 0.0, 0.0
+        for number, output in enumerate(outputs):
+            own = set(postorder([output], lambda cell: cell.inputs, held))
+            if len(starts) < count and load and load + weigh(own) / 2 > (left - total) / (count + 1 - len(starts)):
+                alone = set(postorder([output], lambda cell: cell.inputs))
+                if weigh(alone) < max(size / 4, 4 * weigh(own)):
+                    starts.append(number)
+                    total, held, load, own = total + load, set(), 0, alone
+            held |= own
+            load += weigh(own)
+        return starts, total + load
+
+    # What two parts both use is built twice, so the first cut only tells how much there is to divide.
+    total = sum(weights.values())
+    for _ in range(2):
+        starts, total = cut(total, min(_MOST_PARTS, round(total / size)))
     return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(outputs)], strict=True)]
 
 

@@ -20,8 +20,9 @@ from .timing import Timing
 from .translate import Part, Translation, has_full_beats
 
 _QUEUE_CLOCKS = 2
-_PART_LUTS = 1200
-_LEAST_PART_NODES = 200
+_PART_LUTS = 440
+_MOST_PART_LUTS = 1300
+_LEAST_PART_NODES = 64
 _BLOCK_RAM_BITS = 384
 
 
@@ -30,7 +31,8 @@ def _part_nodes(options: Options) -> int:
     if options.optimize == "area" or options.max_latency is not None or options.width == 1:
         return UNLIMITED
     # The wires that can cross a part grow with the square root of its area.
-    return max(_LEAST_PART_NODES, round(_PART_LUTS / math.sqrt(options.width)))
+    nodes = min(_PART_LUTS / math.sqrt(options.width), _MOST_PART_LUTS / options.width)
+    return max(_LEAST_PART_NODES, round(nodes))
 
 
 class Pipeline:
