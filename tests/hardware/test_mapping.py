@@ -13,6 +13,7 @@ from tests.support.formulas import LOOKAHEAD, random_formula, random_word, signa
 from tests.support.regexes import load_rules, random_regex, random_text
 from tl2hw.hardware import pipeline
 from tl2hw.hardware.differences import Differences
+from tl2hw.hardware.targets import TARGETS
 
 SIMULATOR = "icarus" if shutil.which("iverilog") else "amaranth"
 pytestmark = pytest.mark.filterwarnings("ignore:.*(never hold|always holds|limits the clock|empty)")
@@ -78,6 +79,21 @@ def test_long_delays_go_into_ram_where_there_is_some(target, has_rings):
     script = check_circuit(tl2hw.compile(f"/{regex}/"), 12, [x.encode() for x in texts], SIMULATOR, **options)
     assert bool(re.search(r"reg \S+ \w*ring\w* \[0:", script.design.verilog)) == has_rings
     assert [frame.expected[0].nonzero()[0].tolist() for frame in script.frames] == [[61], [], [26]]
+
+
+@pytest.mark.parametrize(("target", "bits"), [("ecp5", 18_432), ("ice40", 4096), ("amd", 18_432), ("intel", 20_480)])
+def test_block_rams_have_room_for_the_whole_memory(target, bits):
+    for words, width in product((16, 600, 12_857, 90_000), (1, 4, 7, 41)):
+        assert TARGETS[target].blocks(words, width) * bits >= words * width
+    assert TARGETS["ice40"].blocks(4096, 1) == 2
+
+
+def test_parts_are_of_like_size_although_they_repeat_what_they_share(tmp_path):
+    random = Random(1)
+    words = ("".join(random.choices("abcdefghijklmnopqrstuvwxyz", k=18)) for _ in range(120))
+    program = load_rules(tmp_path, *(rf"/shared\d+ \w+ prefix\.\d+ {word}\d+/" for word in words))
+    sizes = [len(part.outputs) for part in design_of(program, 4).pipeline.parts]
+    assert len(sizes) > 2 and max(sizes) <= 1.3 * min(sizes)
 
 
 def test_a_narrow_design_takes_a_pattern_of_any_length_in_the_same_stages():

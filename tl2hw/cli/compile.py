@@ -96,8 +96,9 @@ def _files(design: Design, folder: Path) -> dict[Path, str]:
 
 def _summary(design: Design) -> str:
     used = ", ".join(design.manifest["operators"]) or "none"
+    positions = "1 position" if design.options.width == 1 else f"{design.options.width} positions"
     lines = [
-        f"{design.options.width} positions a clock, latency {design.latency}, operators: {used}",
+        f"{positions} a clock, latency {design.latency}, operators: {used}",
         f"estimated for {design.manifest['target']}: {design.size}",
     ]
     if len(design.plan.outputs) > 1:

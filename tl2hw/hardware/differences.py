@@ -28,7 +28,7 @@ class Differences:
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("solver", "simplex")
         solver.addCols(len(cost), cost * (len(cost) + 1) + 1, least, most, 0, nothing, nothing, np.empty(0))
-        starts, signs = np.arange(0, 2 * count, 2, np.int32), np.tile([1.0, -1.0], count)
+        starts, signs = np.arange(0, 2 * count, 2, dtype=np.int32), np.tile([1.0, -1.0], count)
         solver.addRows(
             count, rows[:, 2].astype(float), np.full(count, np.inf), 2 * count, starts, rows[:, :2].ravel(), signs
         )

@@ -29,7 +29,7 @@ class Queue(wiring.Component):
         m = Module()
         control = Control(m, self.flush)
         # A word is never fetched in the clock in which it is written, so a collision needs no logic.
-        attrs = {"ram_style": "block", "no_rw_check": 1} if self.block_ram else {}
+        attrs = ({"ram_style": "block"} if self.block_ram else {}) | {"no_rw_check": 1}
         m.submodules.words = memory = Memory(shape=len(self.i_data), depth=self.depth, init=[], attrs=attrs)
         write, read = memory.write_port(), memory.read_port()
         write_at = control.register("write_at", range(self.depth))

@@ -38,22 +38,27 @@ class Target:
     """How many of those it holds."""
     block_rams: int
     """How many a design may take."""
-    reset_pins: bool
-    """Whether clearing a flip-flop by its own pin saves a LUT. On iCE40 each flip-flop takes a LUT anyway."""
+    reset_pin_lanes: int
+    """Up to this W, state is cleared by the flip-flops' own pins, which saves a LUT for each bit.
+
+    On iCE40 each flip-flop takes a LUT anyway. An ECP5 tile shares the pin, which keeps other registers out of it,
+    and a wide design has too little state for that to pay.
+    """
+    narrowest_block_bits: int = 1
     luts_per_block: int = 192
     """Synthesis takes a block RAM in place of this many LUTs of distributed RAM."""
 
     def blocks(self, words: int, bits: int) -> int:
         """The block RAMs for a memory. Each can trade width for depth."""
-        widths = (max(1, self.block_ram_bits >> halvings) for halvings in range(6))
-        return min(-(-bits // x) * -(-words // (self.block_ram_words << n)) for n, x in enumerate(widths))
+        halvings = range((self.block_ram_bits // self.narrowest_block_bits).bit_length())
+        return min(-(-bits // (self.block_ram_bits >> n)) * -(-words // (self.block_ram_words << n)) for n in halvings)
 
 
 TARGETS = {
-    "ecp5": Target(4, 16, LutRam(16, 4, 6), 0, 36, 512, block_rams=208, reset_pins=True),
-    "ice40": Target(4, 8, None, 0, 16, 256, block_rams=32, reset_pins=False),
-    "amd": Target(6, 32, LutRam(32, 6, 4), 32, 36, 512, block_rams=1024, reset_pins=True),
-    "intel": Target(6, 20, LutRam(32, 20, 20), 0, 40, 512, block_rams=1024, reset_pins=True),
+    "ecp5": Target(4, 16, LutRam(16, 4, 6), 0, 36, 512, block_rams=208, reset_pin_lanes=8),
+    "ice40": Target(4, 8, None, 0, 16, 256, block_rams=32, reset_pin_lanes=0, narrowest_block_bits=2),
+    "amd": Target(6, 32, LutRam(32, 6, 4), 32, 36, 512, block_rams=1024, reset_pin_lanes=UNLIMITED),
+    "intel": Target(6, 20, LutRam(32, 20, 20), 0, 40, 512, block_rams=1024, reset_pin_lanes=UNLIMITED),
 }
 
 
@@ -68,15 +73,16 @@ class Style:
     """LUTs in series between two registers."""
     adder_lanes: int
     """The longest carry chain."""
+    width: int
 
     @staticmethod
     def of(options: Options, nodes: int) -> Style:
         target = TARGETS[options.target or "ecp5"]
         if options.optimize == "area":
-            return Style(target, options.levels or UNLIMITED, options.width)
+            return Style(target, options.levels or UNLIMITED, options.width, options.width)
         is_large = nodes > _LARGE_NODES and options.width > 1
         levels = options.levels or (_DENSE_LEVELS if is_large else _FAST_LEVELS)
-        return Style(target, levels, target.carry_lanes * (2 if levels >= _DENSE_LEVELS else 1))
+        return Style(target, levels, target.carry_lanes * (2 if levels >= _DENSE_LEVELS else 1), options.width)
 
     @property
     def dense(self) -> bool:
@@ -84,8 +90,8 @@ class Style:
 
     @property
     def reset_pins(self) -> bool:
-        """A tile shares that pin, which keeps other registers out of it and costs a fast design its clock."""
-        return self.dense and self.target.reset_pins
+        """They constrain placement, which would cost a fast design its clock."""
+        return self.dense and self.width <= self.target.reset_pin_lanes
 
     @property
     def ripple_stride(self) -> int:

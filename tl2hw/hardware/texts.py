@@ -59,7 +59,7 @@ class Texts:
         uses = Counter(self._unshifted(arg).vector for index in ands for arg in self._nodes[index].args)
         flat: dict[int, set[Term]] = {}
         for index in sorted(ands):
-            flat[index] = terms = set()
+            flat[index] = terms = set[Term]()
             for steps, vector in map(self._unshifted, self._nodes[index].args):
                 inner = flat.get(vector, set())
                 marks = sum(term.vector not in self._classes for term in inner)

@@ -41,7 +41,9 @@ def shifted(earlier: Signal, x: Value, steps: int) -> Value:
 
 def _delay_in_ram(net: Netlist, x: Cell, beats: int) -> Cell:
     def build(stage: Stage, value: Value) -> Value:
-        memory = stage.m.submodules[stage.name("ring")] = Memory(shape=x.width, depth=beats, init=[])
+        # The word that is read is never the one that is written, so a collision needs no logic.
+        memory = Memory(shape=x.width, depth=beats, init=[], attrs={"no_rw_check": 1})
+        stage.m.submodules[stage.name("ring")] = memory
         write, read = memory.write_port(), memory.read_port()
         place, filled = stage.state((beats - 1).bit_length(), "place"), stage.state(1, "filled")
         wraps = stage.wire(place == beats - 1, "wraps")
