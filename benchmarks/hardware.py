@@ -22,6 +22,7 @@ from tl2hw.fpga.sweep import measure_all
 from tl2hw.fpga.synth import Job
 from tl2hw.hardware.design import Design
 from tl2hw.hardware.options import Options
+from tl2hw.verify.oracle import Oracle
 from tl2hw.verify.script import Script
 from tl2hw.verify.simulate import simulate
 from tl2hw.verify.stimulus import make_frames
@@ -29,19 +30,25 @@ from tl2hw.verify.stimulus import make_frames
 TARGETS = [("email", 64), ("email", 128), ("digits", 128), ("since", 128), ("count", 64), ("window", 64), ("a5", 16)]
 # Its serial monitor has 1,000 flip-flops, and would be copied W times.
 TOO_LARGE_TO_UNROLL = {"window"}
+RULE_SETS = [("l7-protocols", 20), ("user-agents", 4)]
 WIDTHS = [1, 4, 16, 64, 128, 256]
 SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2,3").split(",")]
 SECONDS = 3600
 PLOT = Path(__file__).parents[1] / "docs/throughput.svg"
 
 
-def job(path, width, baseline=False, levels=None):
+def verify(design):
+    oracle = Oracle(design.spec)
+    frames = [(None, lanes) for lanes in make_frames(oracle, design.options.width, 1)]
+    mismatch = simulate(Script(design, oracle, frames, 1)).mismatch
+    assert mismatch is None, mismatch
+
+
+def job(path, width, baseline=False):
     compilation = tl2hw.load(corpus(path))._compilation
     plan = unrolled_plan(compilation.spec) if baseline else compilation.hardware_plan
-    design = Design(compilation.spec, plan, Options(width, levels=levels))
-    script = Script(design, compilation.runner, [(None, x) for x in make_frames(compilation.runner, width, 1)], 1)
-    mismatch = simulate(script, "verilator" if baseline or path.endswith(".rules") else "amaranth").mismatch
-    assert mismatch is None, mismatch
+    design = Design(compilation.spec, plan, Options(width))
+    verify(design)
     return Job.of(design, DEVICES["ecp5-85k"])
 
 
@@ -59,13 +66,14 @@ def compare(title, cases):
     ours = measure([job(f"bench/{name}.tl", width) for name, width in cases])
     unrolled = [case for case in cases if case[0] not in TOO_LARGE_TO_UNROLL]
     jobs = [job(f"bench/{name}.tl", width, baseline=True) for name, width in unrolled]
-    theirs = dict(zip(unrolled, measure(jobs, SEEDS[:1]), strict=True))
+    theirs = dict(zip(unrolled, measure(jobs), strict=True))
     pairs = [(result, theirs.get(case, {"error": "not built"})) for case, result in zip(cases, ours, strict=True)]
     rows = [
-        [*case, *figures(a), *figures(b)[::2], "" if "error" in b else f"{a['gbps'] / b['gbps']:.1f}"]
+        [*case, *figures(a), *figures(b)[:1], *figures(b)[2:], "" if "error" in b else f"{a['gbps'] / b['gbps']:.1f}"]
         for case, (a, b) in zip(cases, pairs, strict=True)
     ]
-    table(title, ["Spec", "W", "MHz", "Gbit/s", "LUTs", "FFs", "Baseline MHz", "Baseline LUTs", "Ratio"], rows)
+    baseline = ["Baseline MHz", "Baseline LUTs", "Baseline FFs"]
+    table(title, ["Spec", "W", "MHz", "Gbit/s", "LUTs", "FFs", *baseline, "Ratio"], rows)
     return pairs
 
 
@@ -74,7 +82,10 @@ def targets():
 
 
 def scaling():
-    pairs = compare("email against W", [("email", width) for width in WIDTHS])
+    plot(compare("email against W", [("email", width) for width in WIDTHS]))
+
+
+def plot(pairs):
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     for axes, key, label in zip(
         figure.subplots(1, 2), ("gbps", "luts"), ("Gbit/s, by timing analysis", "LUTs"), strict=True
@@ -91,23 +102,13 @@ def scaling():
 
 
 def rule_sets():
-    """The larger designs nearly fill the chip, so they get one seed."""
-    l7, agents, one = "l7-protocols", "user-agents", SEEDS[:1]
-    cases = [
-        (l7, 8, None, SEEDS),
-        (l7, 16, None, one),
-        (l7, 24, None, one),
-        (agents, 4, None, one),
-        (agents, 4, 4, one),
-    ]
+    """A seed takes from 20 to 40 minutes, so these get one."""
     rows, paths = [], []
-    for name, width, levels, seeds in cases:
-        (result,) = measure([job(f"data/{name}.rules", width, levels=levels)], seeds)
-        rows.append(
-            [name, width, levels or "", *figures(result), ", ".join(map(str, result.get("seeds", {}).values()))]
-        )
+    for name, width in RULE_SETS:
+        (result,) = measure([job(f"data/{name}.rules", width)], SEEDS[:1])
+        rows.append([name, width, *figures(result), result.get("rams", "")])
         paths += [f"\nThe critical path of {name} at W = {width}:", *result.get("critical_path", [])]
-    table("Rule sets", ["Rules", "W", "`--levels`", "MHz", "Gbit/s", "LUTs", "FFs", "MHz by seed"], rows)
+    table("Rule sets", ["Rules", "W", "MHz", "Gbit/s", "LUTs", "FFs", "Block RAMs"], rows)
     print(*paths, sep="\n    ")
 
 
