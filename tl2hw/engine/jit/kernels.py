@@ -23,7 +23,7 @@ from .sparse.kernel import SparseKernel
 
 _PIECE_NODES = 3000
 # Rough costs of a dense kernel, in seconds. They only decide when one is worth compiling; after that it is timed.
-_DENSE_BYTE, _DENSE_NODE_BYTE, _COMPILING_NODE = 0.1e-9, 0.6e-12, 1e-4
+_DENSE_BYTE, _DENSE_NODE_BYTE, _COMPILING_NODE = 0.06e-9, 0.6e-12, 1e-4
 _DENSE_TURNS = 32
 _TIMED_BYTES = 1 << 18
 
