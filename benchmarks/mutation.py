@@ -18,9 +18,10 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks.common import table
-from benchmarks.mutants import mutants
+from benchmarks.mutants import cpu_limit, mutants
 from tl2hw import toolchain
 from tl2hw.analysis.decisions import somewhere
+from tl2hw.errors import LimitError
 from tl2hw.vector.graph import Graph
 from tl2hw.verify.oracle import Oracle
 from tl2hw.verify.proof.aiger import Problem
@@ -82,7 +83,11 @@ def _plans_differ(one, other):
     sides = [
         graph.copy(x.plan.graph, list(x.plan.outputs.values()), graph.inputs(0, domain.bits)) for x in (one, other)
     ]
-    return "results" if somewhere(graph, graph.either(*map(graph.xor, *sides)), domain) else "none"
+    try:
+        with cpu_limit(MITER_SECONDS):
+            return "results" if somewhere(graph, graph.either(*map(graph.xor, *sides)), domain) else "none"
+    except (TimeoutError, LimitError):
+        return "unknown"
 
 
 def _miter(design, compared):
