@@ -24,7 +24,7 @@ def warnings_of(draft: Draft) -> list[str]:
             found.append(warning(f"`{rule.name}` {message}", rule.span))
         if looping.isdisjoint(unit.vectors):
             continue
-        slow = f"keeps an automaton in the loop, so in a circuit `{rule.name}` limits the clock"
+        slow = f"keeps an automaton in the loop, so `{rule.name}` limits the clock of a circuit and slows `run`"
         for span in unit.slow_stars:
             found.append(warning(f"{_group(span)} {slow}; {_remedy(span)}", span or rule.span))
         if not unit.slow_stars:
