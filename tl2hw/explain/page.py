@@ -61,6 +61,8 @@ def _language(story: Story, language: Language) -> dict[str, Any]:
 
 
 def _cascade(story: Story) -> str:
+    if not all(language.classes for language in story.languages):
+        return "# None is shown, since its automaton is large; `tl2hw decompose` looks further."
     if any(language.classes and language.classes.holds("solvable") is False for language in story.languages):
         return "# Its group is not solvable, so no counters can stand in for it. It stays one product."
     try:
