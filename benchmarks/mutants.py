@@ -211,7 +211,7 @@ def _lines_run(text, files):
 
 
 @contextmanager
-def cpu_limit(seconds):
+def _cpu_limit(seconds):
     def stop(*_):
         raise TimeoutError
 
@@ -247,7 +247,7 @@ def pass_mutants(random):
             for text, options in [x for x in order if (module.__file__, node.lineno) in _lines_run(x[0], files)][:3]:
                 original = design_of(text, options)
                 try:
-                    with live(), cpu_limit(0.5):
+                    with live(), _cpu_limit(0.5):
                         plan = hardware_plan(original.spec)
                     if str(plan) == str(original.plan):
                         continue

@@ -10,6 +10,8 @@ other means: two plans by automata, two Verilog texts by a miter.
 import json
 import os
 import re
+import resource
+import signal
 import sys
 import tempfile
 from collections import Counter
@@ -18,10 +20,9 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks.common import table
-from benchmarks.mutants import cpu_limit, mutants
+from benchmarks.mutants import mutants
 from tl2hw import toolchain
 from tl2hw.analysis.decisions import somewhere
-from tl2hw.errors import LimitError
 from tl2hw.vector.graph import Graph
 from tl2hw.verify.oracle import Oracle
 from tl2hw.verify.proof.aiger import Problem
@@ -83,11 +84,18 @@ def _plans_differ(one, other):
     sides = [
         graph.copy(x.plan.graph, list(x.plan.outputs.values()), graph.inputs(0, domain.bits)) for x in (one, other)
     ]
-    try:
-        with cpu_limit(MITER_SECONDS):
-            return "results" if somewhere(graph, graph.either(*map(graph.xor, *sides)), domain) else "none"
-    except (TimeoutError, LimitError):
-        return "unknown"
+    effects = ["none", "results", "unknown"]
+    # One operation on a decision diagram can take minutes, and only the end of its process stops it.
+    if (child := os.fork()) == 0:
+        effect = "unknown"
+        try:
+            resource.setrlimit(resource.RLIMIT_CPU, (MITER_SECONDS, MITER_SECONDS))
+            signal.alarm(20 * MITER_SECONDS)
+            effect = "results" if somewhere(graph, graph.either(*map(graph.xor, *sides)), domain) else "none"
+        finally:
+            os._exit(effects.index(effect))
+    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    return effects[status] if status >= 0 else "unknown"
 
 
 def _miter(design, compared):
