@@ -37,7 +37,7 @@ def designs(folder, target):
         "grok rule 110": (folder / "apache.rules", 8),
     }
     for name, (path, width) in cases.items():
-        design = tl2hw.load(path)._compilation.design(Options(width, target=target))
+        design = tl2hw.load(path)._artifacts.design(Options(width, target=target))
         verify(design)
         yield name, design
 

@@ -45,9 +45,9 @@ def verify(design):
 
 
 def job(path, width, baseline=False):
-    compilation = tl2hw.load(corpus(path))._compilation
-    plan = unrolled_plan(compilation.spec) if baseline else compilation.hardware_plan
-    design = Design(compilation.spec, plan, Options(width))
+    artifacts = tl2hw.load(corpus(path))._artifacts
+    plan = unrolled_plan(artifacts.spec) if baseline else artifacts.hardware_plan
+    design = Design(artifacts.spec, plan, Options(width))
     verify(design)
     return Job.of(design, DEVICES["ecp5-85k"])
 

@@ -35,7 +35,7 @@ SECONDS = 3600
 
 
 def job(**options):
-    design = tl2hw.load(corpus("bench/email.tl"))._compilation.design(Options(WIDTH, **options))
+    design = tl2hw.load(corpus("bench/email.tl"))._artifacts.design(Options(WIDTH, **options))
     oracle = Oracle(design.spec)
     frames = [(None, lanes) for lanes in make_frames(oracle, WIDTH, 1)]
     mismatch = simulate(Script(design, oracle, frames, 1)).mismatch

@@ -50,7 +50,7 @@ class Checker:
         self._pins, self._reset = pins, reset
         self._watched = [*pins, reset[0]] if reset else pins
         history = History(self._domain, lambda time: f"{time:.15g} ns")
-        self._evaluation = Evaluation(program._compilation, history, True, "error", None, bool(criteria.required))
+        self._evaluation = Evaluation(program._artifacts, history, True, "error", None, bool(criteria.required))
         self._report, self._blocks = Report(self._evaluation, criteria), Blocks(self._evaluation.runner.plan)
         for line in self._report.idle_monitors():
             _log.warning("%s", line)

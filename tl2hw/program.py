@@ -42,10 +42,10 @@ class Program:
     """
 
     def __init__(self, spec: Spec, operators: str | None = None) -> None:
-        self._compilation = Artifacts(spec, None if operators is None else Operators.parse(str(operators)))
-        self._runner = self._compilation.runner
+        self._artifacts = Artifacts(spec, None if operators is None else Operators.parse(str(operators)))
+        self._runner = self._artifacts.runner
         if operators is not None:
-            self._compilation.hardware_plan  # noqa: B018 - a set that is too weak is refused now
+            self._artifacts.hardware_plan  # noqa: B018 - a set that is too weak is refused now
         self.warnings: list[str] = []
         self._warn([*spec.warnings, *self._runner.plan.warnings])
 
@@ -57,7 +57,7 @@ class Program:
                 warnings.warn(text, SpecWarning, stacklevel=4)
 
     def _design(self, name: str, **choices: Any) -> Design:
-        design = self._compilation.design(Options(**choices), name)
+        design = self._artifacts.design(Options(**choices), name)
         self._warn(design.warnings)
         return design
 
@@ -140,7 +140,7 @@ class Program:
     def _repr_html_(self) -> str:
         from .explain.summary import summary_html
 
-        return summary_html(self._compilation)
+        return summary_html(self._artifacts)
 
 
 def compile(

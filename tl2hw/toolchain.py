@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .errors import Error
-from .tools import ToolFailed, optional, run_tool
+from .extras import optional
+from .processes import ToolFailed, run_tool
 
 log = logging.getLogger(__name__)
 

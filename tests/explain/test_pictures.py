@@ -51,7 +51,7 @@ def test_each_primitive_is_drawn_by_name(cli, formula, words):
 
 def test_a_label_holds_on_just_the_symbols_that_it_stands_for():
     head = "input a, b, x[4], y[4]\n"
-    spec = tl2hw.compile(head + "match m = (a & x == 3) S (x < y | !b & x > 9)")._compilation.spec
+    spec = tl2hw.compile(head + "match m = (a & x == 3) S (x < y | !b & x > 9)")._artifacts.spec
     conditions, random = Conditions(spec, spec.rules[0]), Random(1)
     columns = {field.name: [field.read(symbol) for symbol in conditions.symbols] for field in spec.domain.fields}
     for _ in range(20):

@@ -15,7 +15,7 @@ from tl2hw.hardware.options import Options
 
 
 def design_of(text, **options):
-    return tl2hw.compile(text)._compilation.design(Options(1, **options))
+    return tl2hw.compile(text)._artifacts.design(Options(1, **options))
 
 
 @pytest.mark.slow

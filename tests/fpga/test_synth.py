@@ -12,7 +12,7 @@ from tl2hw.fpga import route, sweep
 from tl2hw.fpga.devices import DEVICES
 from tl2hw.fpga.fit import is_roomy
 from tl2hw.fpga.synth import Job, synthesise
-from tl2hw.tools import TimedOut, ToolFailed
+from tl2hw.processes import TimedOut, ToolFailed
 
 SWEEP = [
     "sweep",

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tl2hw.tools import TimedOut, ToolFailed, run_tool
+from tl2hw.processes import TimedOut, ToolFailed, run_tool
 
 # Like YoWASP, it compiles itself if it finds no machine code.
 SELF_COMPILING = """

@@ -11,7 +11,7 @@ from tl2hw.verify.stimulus import make_frames
 
 
 def design_of(program, width, name="matcher", **options):
-    return program._compilation.design(Options(width, **options), name)
+    return program._artifacts.design(Options(width, **options), name)
 
 
 def check_circuit(program, width, frames=None, simulator=None, **options):

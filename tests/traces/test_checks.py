@@ -188,7 +188,7 @@ RULES = [
 def sure_and_doubtful(program, table):
     """`table` has a row of 0, 1 or None for each position."""
     domain = program._runner.spec.domain
-    evaluation = Evaluation(program._compilation, History(domain), True, "error", None)
+    evaluation = Evaluation(program._artifacts, History(domain), True, "error", None)
     lanes, unknown = (domain.pack([sum((x is v) << n for n, x in enumerate(row)) for row in table]) for v in (1, None))
     samples = Samples(Piece.frame(lanes), unknown, None, [np.zeros(len(table), bool)] * len(evaluation.conditions))
     bits = dict(zip(evaluation.runner.plan.outputs, evaluation.runner.bits(evaluation.piece(samples)), strict=True))

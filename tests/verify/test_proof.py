@@ -10,7 +10,7 @@ from tl2hw.compiler.planner import hardware_plan
 from tl2hw.hardware import matcher, pipeline
 from tl2hw.hardware.design import Design
 from tl2hw.hardware.options import Options
-from tl2hw.tools import ToolFailed
+from tl2hw.processes import ToolFailed
 from tl2hw.verify.dut import Hdl
 from tl2hw.verify.oracle import Oracle
 from tl2hw.verify.proof import abc, model

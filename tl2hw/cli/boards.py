@@ -13,11 +13,11 @@ import numpy as np
 
 from ..artifacts import Artifacts
 from ..errors import Error
+from ..extras import optional
 from ..files import write_files
 from ..fpga import boards
 from ..hardware.options import Options
 from ..logic.frames import whole_frames
-from ..tools import optional
 from ..traces.trace import Reading, Trace
 from .circuit_options import circuit, name_option
 from .shared import PATH, POSITIVE, json_flag, operators_option, print_json, timeout_option
@@ -80,7 +80,7 @@ def build(
         options = replace(options, width=1, interface="plain")
     platform = boards.platform_named(board)
     options = replace(options, target=options.target or boards.target_of(platform))
-    design = given.design(given.compilation(operators), options, name)
+    design = given.design(given.artifacts(operators), options, name)
     if device := boards.known_device(platform):
         fit.require_hope(design, device)
     top = pins.switch_pins(design, platform, step_rate) if switches else pins.serial_pins(design, platform, baud)
@@ -149,7 +149,7 @@ def stream(
 
     if not given.paths and not self_test:
         raise click.UsageError("give an INPUT, or --self-test")
-    serial, compilation = optional("serial", "fpga", "`stream`"), given.compilation(operators)
+    serial, artifacts = optional("serial", "fpga", "`stream`"), given.artifacts(operators)
     frames = whole_frames(Trace.of(given.spec, given.paths[0], how).pieces()) if given.paths else []
     names = given.spec.outputs
     found: list[list[int]] = [[] for _ in names]
@@ -157,7 +157,7 @@ def stream(
         with serial.Serial(port, baud) as connection:
             board = Board(connection, given.spec, timeout)
             if self_test:
-                _self_test(board, compilation)
+                _self_test(board, artifacts)
             for frame, position, output in board.matches([lanes for _, lanes in frames]):
                 found[output].append(frames[frame][0] + position)
                 if not as_json:
@@ -167,7 +167,7 @@ def stream(
     if as_json:
         print_json(dict(zip(names, found, strict=True)))
     if compare and frames:
-        tables = compilation.runner.frames([lanes for _, lanes in frames])
+        tables = artifacts.runner.frames([lanes for _, lanes in frames])
         for number, name in enumerate(names):
             expected = np.concatenate(
                 [np.flatnonzero(table[number]) + start for (start, _), table in zip(frames, tables, strict=True)]
@@ -179,10 +179,10 @@ def stream(
         click.echo("the board's matches equal the engine's", err=True)
 
 
-def _self_test(board: Board, compilation: Artifacts) -> None:
+def _self_test(board: Board, artifacts: Artifacts) -> None:
     from ..fpga.self_test_input import BEATS, self_test_pattern
 
-    pattern, signature = self_test_pattern(compilation.design(Options(board.width))), board.self_test()
+    pattern, signature = self_test_pattern(artifacts.design(Options(board.width))), board.self_test()
     if signature != pattern.signature:
         click.echo(
             f"self-test failed: the signature is {signature:08x}, but the engine predicts {pattern.signature:08x}",

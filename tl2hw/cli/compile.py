@@ -48,14 +48,14 @@ def compile_(
     files: dict[Path, str] = {}
     summaries = []
     for one in given.by_clock():
-        compilation = one.compilation(operators)
+        artifacts = one.artifacts(operators)
         if print_ir:
-            click.echo(compilation.printed_ir(options))
+            click.echo(artifacts.printed_ir(options))
             continue
         if fit is None:
-            design = one.design(compilation, options, name)
+            design = one.design(artifacts, options, name)
         else:
-            design = _widest(one.design(compilation, replace(options, width=1), name), options, fit)
+            design = _widest(one.design(artifacts, replace(options, width=1), name), options, fit)
         files |= _files(design, folder)
         summaries.append(_summary(design))
     given.protect(files)

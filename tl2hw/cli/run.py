@@ -73,7 +73,7 @@ def run(
     if checking or junit:
         _warn(unchecked_accepts(given.spec, criteria))
     checks = [
-        TraceCheck(part.compilation(), Trace.of(part.spec, given.paths[0], how), criteria, engine)
+        TraceCheck(part.artifacts(), Trace.of(part.spec, given.paths[0], how), criteria, engine)
         for part in given.by_clock()
     ]
     names = tuple(name for spec in given.specs for name in spec.outputs)

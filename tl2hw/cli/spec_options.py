@@ -63,21 +63,21 @@ class Given:
                     "this is an input, and would be overwritten; choose another place for the output", str(output)
                 )
 
-    def compilation(self, operators: str | None = None) -> Artifacts:
+    def artifacts(self, operators: str | None = None) -> Artifacts:
         return Artifacts(self.spec, None if operators is None else Operators.parse(operators))
 
-    def design(self, compilation: Artifacts, options: Options, name: str | None = None) -> Design:
+    def design(self, artifacts: Artifacts, options: Options, name: str | None = None) -> Design:
         if self.skip_unsupported:
-            spec, skipped = without_open_ended(compilation.spec, options.per_frame)
+            spec, skipped = without_open_ended(artifacts.spec, options.per_frame)
             for line in skipped:
                 click.echo(line, err=True)
-            compilation = Artifacts(spec, compilation.allowed) if skipped else compilation
+            artifacts = Artifacts(spec, artifacts.allowed) if skipped else artifacts
         stem = identifier(Path(self.names[0]).stem)[:80] if self.names[0] != "-e" else "matcher"
         if self.spec.top is not None:
             # The file's name is likely that of the design, which the checker will be compiled beside.
             stem = f"{identifier(self.spec.top)[:60]}_checker"
         name = name or (stem if is_module_name(stem) else f"{stem}_matcher")
-        design = compilation.design(options, name + self.suffix)
+        design = artifacts.design(options, name + self.suffix)
         for warning in design.plan.warnings:
             click.echo(warning, err=True)
         return design

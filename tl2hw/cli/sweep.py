@@ -73,13 +73,13 @@ def sweep(
     from ..fpga.sweep import VERSION, frontier, measure_all, plot
     from ..fpga.synth import Job
 
-    compilation, chip = given.compilation(operators), DEVICES[device]
+    artifacts, chip = given.artifacts(operators), DEVICES[device]
     points: list[dict[str, Any]] = []
     work = []
     given.protect([folder / "sweep.json"] if folder else [])
     for width, setting in ((width, setting) for width in widths for setting in levels):
         options = Options(width, optimize="area") if setting == "area" else Options(width, levels=setting)
-        design = compilation.design(for_device(options, chip))
+        design = artifacts.design(for_device(options, chip))
         points.append({"width": width, "levels": setting, "latency": design.latency})
         try:
             require_hope(design, chip)

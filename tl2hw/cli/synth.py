@@ -31,7 +31,7 @@ def synth(
     """Place and route, and print the clock, the throughput and the size."""
     from ..fpga.synth import Job, measure
 
-    design = given.design(given.compilation(operators), for_device(options, DEVICES[device]), "matcher")
+    design = given.design(given.artifacts(operators), for_device(options, DEVICES[device]), "matcher")
     click.echo(f"estimated: {design.size}", err=True)
     require_hope(design, DEVICES[device])
     result = measure(

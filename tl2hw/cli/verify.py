@@ -82,7 +82,7 @@ def verify(
         ).protect([vcd])
     worst = 0
     for one in given.by_clock():
-        design = one.design(one.compilation(operators), options, name)
+        design = one.design(one.artifacts(operators), options, name)
         oracle = Oracle(design.spec)
         if formal:
             check = _proof(design, oracle, vcd, seed, timeout or _PROOF_SECONDS)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import Error
+from ..extras import optional
 from ..logic.domain import Bits, Lanes, unpack
 from ..logic.frames import Piece, Rows, rows, whole_frames
 from ..logic.spec import Spec
-from ..tools import optional
 from ..vector.plan import Plan
 from . import words
 from .blocks import Blocks

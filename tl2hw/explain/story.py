@@ -39,13 +39,13 @@ class Story:
     given_word: list[int] | None = None
 
     @cached_property
-    def compilation(self) -> Artifacts:
+    def artifacts(self) -> Artifacts:
         kept = tuple(rule for rule in self.whole.definitions if rule is self.rule or rule.kind == "let")
         return Artifacts(replace(self.whole, definitions=kept, initial=None))
 
     @property
     def spec(self) -> Spec:
-        return self.compilation.spec
+        return self.artifacts.spec
 
     @cached_property
     def _found(self) -> list[Language]:
@@ -83,7 +83,7 @@ class Story:
     def design(self) -> Design | str:
         """The circuit, or why there is none."""
         try:
-            return self.compilation.design(self.options)
+            return self.artifacts.design(self.options)
         except Error as error:
             return error.message
 
@@ -106,7 +106,7 @@ class Story:
         if self.given_word is not None:
             return self.given_word
         dfas = [language.classes.dfa for language in self._found if language.classes]
-        return sample_word(self.compilation.runner, self.rule, dfas, self.conditions.symbols)
+        return sample_word(self.artifacts.runner, self.rule, dfas, self.conditions.symbols)
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -131,7 +131,7 @@ class Story:
 
     @cached_property
     def rows(self) -> list[Row]:
-        (table,) = self.compilation.runner.frames([self.spec.domain.pack(self.word)])
+        (table,) = self.artifacts.runner.frames([self.spec.domain.pack(self.word)])
         outputs = [Row(f"= {name}", bits.tolist()) for name, bits in zip(self.rule.outputs, table, strict=True)]
         return [*rows_of(self.spec, self.rule, self.word), *outputs]
 

@@ -18,7 +18,7 @@ from amaranth.hdl import Elaboratable
 
 from .. import toolchain
 from ..errors import Error, Refusal
-from ..tools import run_tool
+from ..processes import run_tool
 from .boards import VENDOR_FLOWS, flow_of
 from .route import route
 

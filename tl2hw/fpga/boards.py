@@ -11,8 +11,8 @@ from functools import cache
 from typing import Any, Literal, TypeAlias
 
 from ..errors import Error, suggestion
+from ..extras import optional
 from ..hardware.options import Family
-from ..tools import optional
 from ..walk import postorder
 from .devices import FIT_DEVICES, Device
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import toolchain
-from ..tools import TimedOut, ToolFailed
+from ..processes import TimedOut, ToolFailed
 from .fit import DoesNotFit
 
 log = logging.getLogger(__name__)

@@ -14,8 +14,9 @@ from typing import Any
 
 from .. import toolchain
 from ..errors import Error
+from ..extras import optional
 from ..files import read_bytes, write_files
-from ..tools import TimedOut, ToolFailed, optional, stop_all
+from ..processes import TimedOut, ToolFailed, stop_all
 from .fit import DoesNotFit
 from .synth import Job, measure
 

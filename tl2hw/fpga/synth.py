@@ -17,8 +17,8 @@ from typing import Any
 from .. import toolchain
 from ..hardware.design import Design
 from ..hardware.size import Size
+from ..processes import stop_all
 from ..templates import render
-from ..tools import stop_all
 from .devices import Device
 from .fit import require_room
 from .route import route

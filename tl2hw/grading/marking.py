@@ -17,7 +17,7 @@ from ..analysis.checker import decomposed
 from ..compiler.realise import effort
 from ..errors import Error, Refusal
 from ..files import read_bytes
-from ..tools import TimedOut, ToolFailed, run_tool, stop_all
+from ..processes import TimedOut, ToolFailed, run_tool, stop_all
 from .lab import Lab
 from .submissions import Submission
 

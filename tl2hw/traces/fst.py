@@ -16,8 +16,8 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import Error
+from ..extras import optional
 from ..logic.frames import Rows
-from ..tools import optional
 from .changes import Changes, Probe, Recording, Steps, Value, Variable
 from .literals import parse_bus, parse_real, parse_text
 from .names import dotted, split_range

@@ -16,7 +16,7 @@ from ..errors import Error, suggestion
 from ..files import read_source
 from ..hardware.design import Design
 from ..hardware.ports import Port
-from ..tools import TimedOut, ToolFailed, run_tool
+from ..processes import TimedOut, ToolFailed, run_tool
 
 _LOADING_SECONDS = 20
 

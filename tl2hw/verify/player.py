@@ -13,8 +13,8 @@ from typing import Any
 
 from ..errors import Error
 from ..hardware.ports import Port
+from ..processes import ToolFailed, run_tool
 from ..templates import render
-from ..tools import ToolFailed, run_tool
 from .dut import Hdl
 from .protocol import Watch
 

@@ -14,7 +14,7 @@ from ..errors import Error
 from ..files import write_files
 from ..hardware.ports import Top
 from ..logic.domain import unpack
-from ..tools import TimedOut
+from ..processes import TimedOut
 from . import amaranth_sim, player
 from .axis_beats import Beat
 from .dut import AmaranthFile, Hdl

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ... import toolchain
 from ...errors import Error
-from ...tools import TimedOut, ToolFailed, run_tool
+from ...processes import TimedOut, ToolFailed, run_tool
 from .aig import Aig
 from .aiger import Problem, output_is_false
 

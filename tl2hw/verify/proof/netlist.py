@@ -14,7 +14,7 @@ from typing import Any
 from ... import toolchain
 from ...errors import Error
 from ...hardware.ports import Port
-from ...tools import ToolFailed
+from ...processes import ToolFailed
 from ...walk import postorder
 from ..dut import Hdl
 from .aig import Aig, Word, X

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 import os
 import signal
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from types import ModuleType
 
 from .errors import Error
 
@@ -29,13 +27,6 @@ class ToolFailed(Error):
         errors = [line for line in lines if "error" in line.lower()]
         super().__init__(f"{tool} failed:\n" + "\n".join(f"  {line[:300]}" for line in (errors[:10] or lines[-10:])))
         self.log, self.status = log, status
-
-
-def optional(module: str, extra: str, purpose: str) -> ModuleType:
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        raise Error(f"{purpose} needs the `{extra}` extra: in the checkout, run `pip install '.[{extra}]'`") from None
 
 
 def run_tool(name: str, command: Sequence[str], folder: Path, seconds: float, env: Mapping[str, str] = {}) -> str:
