@@ -173,8 +173,8 @@ def grok():
         seconds, _ = cpu_time(lambda r=runner, p=piece: list(r.results([p], "jit", framed=False)), 4)
         speeds[name] = len(data) / seconds / MEGABYTE
     middle = median(speeds.values())
-    slowest = sorted(speeds, key=speeds.get)[:15]
-    rows = [[name, f"{speeds[name]:,.1f}", f"{middle / speeds[name]:.1f}"] for name in [*slowest, "SYSLOGBASE2"]]
+    slowest = sorted(speeds, key=speeds.get)[:8]
+    rows = [[name, f"{speeds[name]:,.1f}", f"{middle / speeds[name]:.1f}"] for name in slowest]
     table(
         f"The slowest of {len(speeds)} grok rules; the median does {middle:,.0f} MB/s",
         ["Rule", "MB/s", "Times slower"],
