@@ -28,7 +28,7 @@ def test_a_scheduler_that_stops_keeps_the_finished_runs(cli, monkeypatch, tmp_pa
     def attempt(job, *_):
         while job.bits_per_clock > 2 and not stopped.exists():
             time.sleep(0.05)
-        return {"version": 1, "fmax_mhz": 100, "gbps": 0.2, "luts": 10, "ffs": 10}
+        return {"version": 1, "fmax_mhz": 100, "gbps": 0.2, "luts": 10, "ffs": 10, "rams": 0}
 
     def stop():
         while not list(Path("cache").glob("*.json")):

@@ -55,7 +55,7 @@ def test_a_sweep_maps_for_its_device_and_skips_a_hopeless_design(cli, monkeypatc
 
     def measure(job, *_):
         measured.append(job.verilog)
-        return {"version": 1, "fmax_mhz": 100, "gbps": 3.2, "luts": 10, "ffs": 10}
+        return {"version": 1, "fmax_mhz": 100, "gbps": 3.2, "luts": 10, "ffs": 10, "rams": 0}
 
     monkeypatch.setattr(sweep, "measure", measure)
     monkeypatch.setattr(toolchain, "version", lambda _: "1.0")
@@ -68,7 +68,7 @@ def test_a_sweep_maps_for_its_device_and_skips_a_hopeless_design(cli, monkeypatc
 def test_a_cache_entry_of_the_first_release_is_used(tmp_path, monkeypatch):
     monkeypatch.setattr(toolchain, "version", lambda _: "1.0")
     monkeypatch.setattr(sweep, "measure", None)
-    stored = {"version": 1, "fmax_mhz": 100.0, "gbps": 0.8, "luts": 10, "ffs": 10, "seeds": {"1": 100.0}}
+    stored = {"version": 1, "fmax_mhz": 100.0, "gbps": 0.8, "luts": 10, "ffs": 10, "rams": 0, "seeds": {"1": 100.0}}
     (tmp_path / "60b00778da868f584ba7b40ebde18a229680de139722bd52f483d2a26b0c67f8.json").write_text(json.dumps(stored))
     job = Job("design", "harness", "matcher", DEVICES["ecp5-85k"], 8)
     assert sweep.measure_all([job], [1], 1, tmp_path, 1) == [stored]
@@ -129,7 +129,7 @@ def test_a_sweep_survives_an_interruption(cli, monkeypatch):
     cli(*SWEEP, "-j", 1, status=130)
     document = json.loads(cli(*SWEEP, "--gbps", 1, "-o", "out").stdout)
     assert widths == [1, 8, 8] and document["chosen"]["width"] == 8
-    assert [point["width"] for point in document["frontier"]] == [1, 8]
+    assert {point["width"] for point in document["frontier"]} == {1, 8}
     assert json.loads(Path("out/sweep.json").read_text()) == document and "W=8" in Path("out/sweep.svg").read_text()
     assert "no design reaches" in cli(*SWEEP[:-1], "--gbps", 500, status=1).stdout and widths == [1, 8, 8]
 
@@ -138,7 +138,7 @@ def test_a_tool_that_crashes_on_one_design_does_not_end_a_sweep(cli, monkeypatch
     def measure(job, *_):
         if job.bits_per_clock > 2:
             raise ToolFailed("yosys", "error: out of stack")
-        return {"version": 1, "fmax_mhz": 100, "gbps": 0.2, "luts": 10, "ffs": 10}
+        return {"version": 1, "fmax_mhz": 100, "gbps": 0.2, "luts": 10, "ffs": 10, "rams": 0}
 
     monkeypatch.setattr(sweep, "measure", measure)
     small, large = json.loads(cli(*SWEEP).stdout)["points"]

@@ -138,7 +138,7 @@ def test_a_rules_text_stays_in_its_comment():
 
 
 def test_unbounded_future_is_refused_with_advice():
-    with pytest.raises(tl2hw.Error, match=r"(?s)<spec>:2:15: .*`accept` or `monitor`"):
+    with pytest.raises(tl2hw.Error, match=r"(?s)<spec>:2:15: .*`monitor m = .*`accept m = "):
         tl2hw.compile("input a\nmatch m = a & F !a").verilog()
 
 

@@ -119,10 +119,10 @@ def _best(runs: list[Result]) -> Result:
 
 
 def frontier(points: Sequence[Result]) -> list[Result]:
-    """The points that no smaller or equal design outruns, smallest first."""
+    """The points that no design with at most their LUTs and block RAMs outruns, smallest first."""
     kept: list[Result] = []
     for point in sorted((p for p in points if "error" not in p), key=lambda p: (p["luts"], -p["gbps"], p["ffs"])):
-        if not kept or point["gbps"] > kept[-1]["gbps"]:
+        if all(point["gbps"] > other["gbps"] or point["rams"] < other["rams"] for other in kept):
             kept.append(point)
     return kept
 
