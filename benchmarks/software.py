@@ -76,7 +76,7 @@ def numpy_engine():
 
 def threads():
     rows = []
-    for name, size in (("bench/software.rules", 400), ("data/l7-protocols.rules", 100), ("data/user-agents.rules", 40)):
+    for name, size in (("bench/software.rules", 400), ("data/l7-protocols.rules", 40), ("data/user-agents.rules", 40)):
         # Two of the l7 rules match every byte, which would measure the writing of positions.
         lines = [line for line in corpus(name).read_text().splitlines() if not line.endswith(":/./is")]
         with tempfile.TemporaryDirectory() as folder:
@@ -95,7 +95,7 @@ def threads():
 def memory():
     rows, block = [], text(10 * MEGABYTE)
     for engine in ("jit", "numpy"):
-        for blocks in (20, 200):
+        for blocks in (5, 50):
             command = [
                 sys.executable,
                 "-m",
