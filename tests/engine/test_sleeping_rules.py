@@ -10,7 +10,7 @@ import tl2hw
 from tl2hw.logic.frames import Piece, rows
 
 pytest.importorskip("llvmlite")
-from tl2hw.engine.jit.chunks import BLOCK
+from tl2hw.engine.jit.chunks import BLOCK, Chunk, aligned_words
 from tl2hw.engine.jit.kernels import Adaptive
 from tl2hw.engine.jit.sparse import literals
 
@@ -153,6 +153,16 @@ def test_a_long_rule_that_never_sleeps_skips_only_the_parts_that_no_mark_reaches
     assert program.find(text, "jit")["out"].tolist() == expected and 10 < len(expected) < 50
     compiled = program._runner.compiled(framed=False)
     assert not sleepers(compiled) and len(compiled.kernels[0][0].module.busy_flags) > 2
+
+
+def test_the_state_after_a_quiet_stretch_does_not_depend_on_what_came_before():
+    compiled = tl2hw.compile("/first.{0,200}second.{70}x/")._runner.compiled(framed=False)
+    ((kernel, _),), states = compiled.kernels, []
+    for text in (b"", *(b"." * n + b"first second" * 40 for n in range(600, 1100, 50))):
+        lanes = np.frombuffer(text.ljust(4 * BLOCK, b"."), np.uint8).reshape(-1, 1)
+        states.append(aligned_words(kernel.state_words))
+        kernel.advance(Chunk(Piece.frame(lanes), 0, len(lanes)), states[-1])
+    assert sleepers(compiled) and all(np.array_equal(state, states[0]) for state in states)
 
 
 def test_more_matches_than_the_buffer_holds(tmp_path):

@@ -73,7 +73,9 @@ class _Run:
         slept = self.last_window.differs(window - 1)
         progress[VALID_FROM] = code.choose(slept, start + facts[DEPTH], progress[VALID_FROM])
         progress[LAST_WINDOW] = window
-        # A rule that has just woken remembers nonsense. Its sinks are known to be false there, so they are masked.
+        # It forgets what it knew before it slept, so that the state follows from recent input, as threads guess it.
+        self.remembered = code.choose(slept, 0, -1)
+        # A rule that has just woken lacks its history. Its sinks are known to be false there, so they are masked.
         self.valid = code.gate(Op.NOT, [code.first_ones(str(progress[VALID_FROM] - start))])
         self.accumulator, self.place = code.variable(ZERO, V), code.variable(facts[STATE])
         self.awake_until, self.live_words = code.variable(0), code.variable(0)
@@ -131,7 +133,9 @@ class _Run:
 
     def _shift(self, op: Op) -> None:
         code, memory, vector = self.code, self._memory(), self.accumulator.get()
-        self.accumulator.set(code.shift_by(vector, code.splat(str(memory[0])), 0, code.splat(str(self.amount))))
+        self.accumulator.set(
+            code.shift_by(vector, code.splat(str(memory[0] & self.remembered)), 0, code.splat(str(self.amount)))
+        )
         # Only the bits that will be read are kept, so that zeros mean that nothing is on its way.
         top, unread = (
             Number(code, code(f"extractelement {V} {vector}, i64 {WORDS - 1}")),
@@ -157,8 +161,10 @@ class _Run:
 
     def _long_shift(self, words: int) -> None:
         code, memory, vector = self.code, self._memory(WORDS).pointer, self.accumulator.get()
-        self.accumulator.set(code.shift_by(vector, code.load(memory), words, code.splat(str(self.amount))))
-        code.store(vector, memory)
+        before = code.gate(Op.AND, [code.load(memory), code.splat(str(self.remembered))])
+        self.accumulator.set(code.shift_by(vector, before, words, code.splat(str(self.amount))))
+        unread = code.first_ones(str(code.constant(VECTOR) - self.amount))
+        code.store(code.gate(Op.AND, [vector, code.gate(Op.NOT, [unread])]), memory)
 
     def _since(self, memory: Array, mask: str, carry: Number) -> None:
         trigger = self.code.gate(Op.AND, [self.accumulator.get(), mask])
@@ -168,7 +174,7 @@ class _Run:
 
     def _bounded_since(self) -> None:
         memory = self._memory()
-        self._since(memory, ONES, memory[0])
+        self._since(memory, ONES, memory[0] & self.remembered)
 
     def _note_live_words(self) -> Number:
         words = Number(self.code, self.code.lanes("ne", self.accumulator.get(), ZERO))
