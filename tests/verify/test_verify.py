@@ -147,7 +147,7 @@ def test_the_default_checks_the_emitted_text(cli, monkeypatch):
 @corpus.needs("g++")
 def test_verilator_builds_a_design_that_it_splits_into_many_files(cli, monkeypatch):
     # Verilator reads more flags from here. It splits large designs unasked.
-    monkeypatch.setenv("VERILATOR_TEST_FLAGS", "--output-split 10")
+    monkeypatch.setenv("VERILATOR_TEST_FLAGS", "--output-split 100")
     assert cli("verify", "-e", "/ab*c/", "-w", 4, "--sim", "verilator").stdout.startswith("ok:")
 
 

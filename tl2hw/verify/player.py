@@ -47,6 +47,7 @@ def _write_player(script: dict[str, Any], ports: Sequence[Port], folder: Path, w
             beats.append(f"{value:x}")
     (folder / "beats.hex").write_text("\n".join(beats))
     (folder / "pauses.hex").write_text("\n".join(map(str, pauses)))
+    (folder / "phases.hex").write_text("\n".join(f"{number % 2**32:x}" for row in phases for number in row))
     player = render(
         "player.v",
         module=script["module"],
@@ -57,7 +58,7 @@ def _write_player(script: dict[str, Any], ports: Sequence[Port], folder: Path, w
         beat_bits=sum(widths[name] for name in names),
         beat_count=len(beats),
         pause_count=len(pauses),
-        phases=phases,
+        phase_count=len(phases),
         patience=script["patience"],
         waves=waves,
     )
