@@ -30,7 +30,7 @@ from tl2hw.verify.stimulus import make_frames
 TARGETS = [("email", 64), ("email", 128), ("digits", 128), ("since", 128), ("count", 64), ("window", 64), ("a5", 16)]
 # Its serial monitor has 1,000 flip-flops, and would be copied W times.
 TOO_LARGE_TO_UNROLL = {"window"}
-RULE_SETS = [("l7-protocols", 20), ("user-agents", 4)]
+RULE_SETS = [("l7-protocols", 20), ("l7-protocols", 24), ("user-agents", 4)]
 WIDTHS = [1, 4, 16, 64, 128, 256]
 SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2,3").split(",")]
 SECONDS = 3600
