@@ -6,12 +6,12 @@ Every circuit is verified first. Seeds are tried in turn until one meets the goa
 """
 
 import logging
-import os
 import tempfile
 from functools import cache, partial
 from pathlib import Path
 
 from common import corpus, run_sections, table
+from hardware import SECONDS, SEEDS, verify
 
 import tl2hw
 from tl2hw.files import cache_folder
@@ -19,10 +19,6 @@ from tl2hw.fpga.devices import DEVICES
 from tl2hw.fpga.sweep import measure_all
 from tl2hw.fpga.synth import Job, synthesise
 from tl2hw.hardware.options import Options
-from tl2hw.verify.oracle import Oracle
-from tl2hw.verify.script import Script
-from tl2hw.verify.simulate import simulate
-from tl2hw.verify.stimulus import make_frames
 
 WIDTH = 64
 CASES = {
@@ -30,16 +26,11 @@ CASES = {
     "forward": ({"report": "forward"}, 160),
     "tkeep": ({"tkeep": "any"}, 100),
 }
-SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2,3").split(",")]
-SECONDS = 3600
 
 
 def job(**options):
     design = tl2hw.load(corpus("bench/email.tl"))._artifacts.design(Options(WIDTH, **options))
-    oracle = Oracle(design.spec)
-    frames = [(None, lanes) for lanes in make_frames(oracle, WIDTH, 1)]
-    mismatch = simulate(Script(design, oracle, frames, 1)).mismatch
-    assert mismatch is None, mismatch
+    verify(design)
     return Job.of(design, DEVICES["ecp5-85k"])
 
 

@@ -104,3 +104,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A "did you mean" clause, or nothing when no known name is close."""
     close = difflib.get_close_matches(name[:80], list(known), n=1)
     return f"; did you mean `{close[0]}`?" if close else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..errors import counted
 from .report import OPEN_AT_END, Report, Tally
 
 
@@ -48,30 +49,26 @@ def summary(report: Report, clock: str | None = None) -> Iterator[str]:
         yield f"antecedents that never fired: {', '.join(idle)}"
     if checked := [tally for tally in tallies if tally.rule.kind != "cover"]:
         failed = sum(tally.count > 0 or tally.left_open for tally in checked)
-        cycles = _counted(report.length, "cycle") + (f" of `{clock}`" if clock else "")
-        yield f"{failed} of {_counted(len(checked), 'assertion')} failed in {cycles}"
+        cycles = counted(report.length, "cycle") + (f" of `{clock}`" if clock else "")
+        yield f"{failed} of {counted(len(checked), 'assertion')} failed in {cycles}"
 
 
 def outcome(tally: Tally) -> str:
     parts = []
     if tally.count:
-        parts.append(f"{'covered' if tally.rule.kind == 'cover' else 'failed'} {_counted(tally.count, 'time')}")
+        parts.append(f"{'covered' if tally.rule.kind == 'cover' else 'failed'} {counted(tally.count, 'time')}")
     if tally.left_open:
         parts.append(OPEN_AT_END)
     if tally.doubts:
-        parts.append(f"depends on an X in {_counted(tally.doubts, 'cycle')}")
+        parts.append(f"depends on an X in {counted(tally.doubts, 'cycle')}")
     if not parts and tally.rule.kind == "cover":
         parts.append("never covered")
     elif not parts:
         parts.append("vacuous" if tally.is_vacuous else "passed")
     if tally.fired is not None:
-        parts.append(f"antecedent fired {_counted(tally.fired, 'time')}" if tally.fired else "antecedent never fired")
+        parts.append(f"antecedent fired {counted(tally.fired, 'time')}" if tally.fired else "antecedent never fired")
     if tally.cannot_fail:
         parts.append("no trace can violate it")
     if tally.disabled > tally.enabled:
-        parts.append(f"disabled in {tally.disabled:,} of {_counted(tally.disabled + tally.enabled, 'cycle')}")
+        parts.append(f"disabled in {tally.disabled:,} of {counted(tally.disabled + tally.enabled, 'cycle')}")
     return "; ".join(parts)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

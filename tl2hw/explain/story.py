@@ -11,7 +11,7 @@ from ..algebra.wording import LADDER, explain_witness, weakest_class
 from ..analysis.checker import Language, languages
 from ..artifacts import Artifacts
 from ..compiler.realise import effort
-from ..errors import Error
+from ..errors import Error, counted
 from ..hardware.design import Design
 from ..hardware.options import Options
 from ..logic.spec import Rule, Spec, fields_read
@@ -25,10 +25,6 @@ from .vectors import Row, rows_of
 
 _EFFORT = 4
 _MOST_MOVES = 20_000
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 @dataclass
@@ -94,8 +90,8 @@ class Story:
         luts, ffs = (sum(output["estimate"][kind] for output in manifest["outputs"]) for kind in ("luts", "ffs"))
         return [
             f"At W = {self.options.width} the circuit uses {', '.join(manifest['operators']) or 'only gates'}, "
-            f"in {_counted(design.pipeline.schedule.count, 'stage')}; "
-            f"the latency at its ports is {_counted(manifest['latency'], 'clock')}.",
+            f"in {counted(design.pipeline.schedule.count, 'stage')}; "
+            f"the latency at its ports is {counted(manifest['latency'], 'clock')}.",
             f"Estimate, without the ports: {luts:,} LUTs and {ffs:,} flip-flops.",
             *(f"Chosen: {choice}." for choice in design.plan.choices[self.rule.name]),
         ]

@@ -12,8 +12,8 @@ from ....vector.ir import FALSE, TRUE, Op
 from ..chunks import BLOCK, VECTORS
 from ..flatten import GAPS, STARTS, Flat
 from ..records import RECORD_SHIFT
-from ..simd import DECLARATIONS, ONES, WORDS, Code
-from .layout import Layout
+from ..simd import DECLARATIONS, ONES, Code
+from .layout import SLOT_WORDS, Layout
 from .loops import segment_function
 from .machines import machine_functions
 from .segments import Segment
@@ -38,7 +38,7 @@ loop:
   %step = zext i1 %set to i64
   %more = add i64 %used, %step
   %next = add i64 %i, 1
-  %done = icmp eq i64 %next, {VECTORS * WORDS}
+  %done = icmp eq i64 %next, {SLOT_WORDS}
   br i1 %done, label %exit, label %loop
 exit: ret i64 %more
 }}
@@ -76,7 +76,7 @@ class _Builder:
             for index, slot in self.layout.slot.items()
             if self.nodes[index].op is Op.INPUT
         }
-        start = code(f"mul i64 %block, {VECTORS * WORDS}")
+        start = code(f"mul i64 %block, {SLOT_WORDS}")
         sources = [code.load(code.address("%sources", number, "ptr"), "ptr") for number in range(len(columns))]
         code.do("br label %read", "read:", "br label %words", "words:", "%w = phi i64 [0, %read], [%w1, %words]")
         word, into = code(f"add i64 {start}, %w"), code.address("%scratch", "%w", "i64")
@@ -95,7 +95,7 @@ class _Builder:
                 code.store(code.plane(data, bit), code.address(into, inputs[8 * column + bit] * VECTORS), "i64")
         code.do(
             "%w1 = add i64 %w, 1",
-            f"%all = icmp eq i64 %w1, {VECTORS * WORDS}",
+            f"%all = icmp eq i64 %w1, {SLOT_WORDS}",
             "br i1 %all, label %work, label %words",
             "work:",
         )
@@ -145,7 +145,7 @@ class _Builder:
             *("entry:", "br label %test", "test:", "%block = phi i64 [0, %entry], [%following, %end]"),
         )
         go = code("icmp slt i64 %block, %blocks")
-        code.do(f"br i1 {go}, label %begin, label %exit", "begin:", f"%word = mul i64 %block, {VECTORS * WORDS}")
+        code.do(f"br i1 {go}, label %begin, label %exit", "begin:", f"%word = mul i64 %block, {SLOT_WORDS}")
         code.do(f"%time = add i64 %origin, {code(f'mul i64 %block, {VECTORS}')}")
         self._read_inputs(code, columns)
         for number, segment in enumerate(self.layout.segments):
